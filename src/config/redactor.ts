@@ -1,0 +1,57 @@
+import type { Config, McpServerConfig } from './schema.js';
+import type { Environment } from './variables.js';
+
+export type Redactor = (text: string) => string;
+
+const SECRET_NAME =
+  /key(?!board|map)|token|secret|passw|credential|cookie|signature|authorization|(^|[-_])(pat|pass|sig|auth)$/i;
+
+/** Hiding these would garble ordinary messages, and they protect nothing. */
+const PLACEHOLDERS = new Set(['ollama', 'unauthenticated', 'lm-studio', 'not-needed', 'application/json']);
+const SHORTEST_SECRET = 6;
+
+/** Hides every secret that the config or the environment holds, wherever a text repeats it. */
+export function createRedactor(config: Config, env: Environment): Redactor {
+  const { inference_server: model } = config;
+  const found = [
+    config.api_key,
+    ...config.security.auth.api_keys.map(({ key }) => key),
+    model.api_key,
+    ...secretsInUrl(model.base_url),
+    ...secretsAmong(Object.entries(model.headers)),
+    ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
+    ...secretsAmong(Object.entries(env)),
+  ];
+  const secrets = [...new Set(found)]
+    .filter((secret) => secret !== undefined)
+    .filter((secret) => secret.length >= SHORTEST_SECRET && !PLACEHOLDERS.has(secret))
+    .sort((a, b) => b.length - a.length);
+  return (text) => secrets.reduce((safe, secret) => safe.replaceAll(secret, '***'), text);
+}
+
+function secretsOfServer({ env, headers, url, args }: McpServerConfig): string[] {
+  // Both `--token=value` and `--token value`.
+  const flags = args.map((arg, at): [string, string | undefined] => {
+    const [, name = '', value] = /^(-[\w-]+|[A-Z_]+(?==))(?:=(.*))?$/s.exec(arg) ?? [];
+    return [name, value ?? args[at + 1]];
+  });
+  return [
+    ...secretsAmong([...Object.entries(env), ...Object.entries(headers), ...flags]),
+    ...[url ?? '', ...args].flatMap(secretsInUrl),
+  ];
+}
+
+function secretsAmong(pairs: [name: string, value: string | undefined][]): string[] {
+  return pairs.flatMap(([name, value = '']) =>
+    SECRET_NAME.test(name) ? [value, value.replace(/^(Bearer|Basic|Token) +/i, '')] : secretsInUrl(value),
+  );
+}
+
+function secretsInUrl(text: string): string[] {
+  if (!text.includes('://') || !URL.canParse(text)) return [];
+  const url = new URL(text);
+  return [
+    url.password,
+    ...[...url.searchParams].flatMap(([name, value]) => (SECRET_NAME.test(name) ? value : [])),
+  ];
+}
