@@ -1,0 +1,20 @@
+import type { JsonObject } from '../base/json.js';
+import type { ModelContext } from '../models/model-server.js';
+import type { Message } from '../models/round.js';
+
+/** A chat request, whichever door it came through. */
+export interface ChatRequest {
+  messages: Message[];
+  /** The client's own tools, in OpenAI's format. */
+  tools: JsonObject[];
+  toolChoice: string | JsonObject | undefined;
+  /** Every other field for the model server, `model` and `stream` among them. */
+  fields: JsonObject;
+  /** Globs on qualified names that narrow the bridge tools; `undefined` for no preference. */
+  toolGlobs: string[] | undefined;
+}
+
+export interface ChatContext extends ModelContext {
+  /** Identifies the caller's key. Hand-offs are scoped to it. */
+  callerId: string;
+}

@@ -1,0 +1,35 @@
+import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import { isSubstantial } from '../models/round-assembler.js';
+import { wireCall, type Message, type Round, type ToolCall } from '../models/round.js';
+
+/** The text of a message's `content`, whether that is a string or a list of parts. */
+export function textOf(content: unknown): string {
+  if (!isList(content)) return typeof content === 'string' ? content : '';
+  return content
+    .map((part) => (isJsonObject(part) && typeof part.text === 'string' ? part.text : ''))
+    .join('');
+}
+
+export function callsOf({ tool_calls: calls }: Message): JsonObject[] {
+  return isList(calls) ? calls.filter(isJsonObject) : [];
+}
+
+/** A round as the model must see it again: with its reasoning and signatures, which providers check. */
+export function assistantMessage({ fields }: Round, calls: readonly ToolCall[]): Message {
+  const kept = Object.fromEntries(
+    Object.entries(fields).filter(
+      ([key, value]) => isSubstantial(value) || (key === 'reasoning_content' && value === ''),
+    ),
+  );
+  // Beside calls, some providers refuse an empty string and none refuses null.
+  return { role: 'assistant', content: null, ...kept, tool_calls: calls.map(wireCall) };
+}
+
+/** True when a round has fields that a client is likely to drop. */
+export function hasProviderFields({ fields, calls }: Round): boolean {
+  const { content, refusal, annotations, ...own } = fields;
+  return (
+    isList(content) ||
+    [own, ...calls.map(({ extra }) => extra)].some((some) => Object.values(some).some(isSubstantial))
+  );
+}

@@ -1,0 +1,119 @@
+import type { ChatCompletionFunctionTool } from 'openai/resources/chat/completions';
+import { isJsonObject, type JsonObject } from '../base/json.js';
+import type { ToolCall } from '../models/round.js';
+import { fingerprinted } from '../tools/names.js';
+import { perSnapshot, type CatalogEntry, type Snapshot } from '../tools/snapshot.js';
+
+/** Whose tools may be called in a round. */
+export type Owners = 'all' | 'client' | 'none';
+
+interface BridgeOffer {
+  /** By the name that the model sees. */
+  entries: ReadonlyMap<string, CatalogEntry>;
+  json: string;
+}
+
+/** The tools that the model is shown in a round, and who owns each name. */
+export class Offer {
+  /** The bridge tools that this request may use. */
+  readonly snapshot: Snapshot;
+  readonly #client = new Map<string, JsonObject>();
+  readonly #clientJson: string;
+  readonly #bridge: BridgeOffer;
+
+  constructor(clientTools: readonly JsonObject[], snapshot: Snapshot) {
+    this.snapshot = snapshot;
+    for (const tool of clientTools) {
+      const definition = definitionOf(tool);
+      if (typeof definition.name === 'string') this.#client.set(definition.name, definition);
+    }
+    this.#clientJson = JSON.stringify(clientTools).slice(1, -1);
+    const usual = underCatalogNames(snapshot);
+    const clashes = [...this.#client.keys()].some((name) => usual.entries.has(name));
+    this.#bridge = clashes ? offerAs(snapshot, (entry) => this.#nameBesideClient(entry)) : usual;
+  }
+
+  get hasClientTools(): boolean {
+    return this.#clientJson !== '';
+  }
+
+  get hasBridgeTools(): boolean {
+    return this.#bridge.entries.size > 0;
+  }
+
+  get names(): string[] {
+    return [...this.#client.keys(), ...this.#bridge.entries.keys()];
+  }
+
+  /** The client's tools, unchanged and first, as comma-separated JSON. */
+  json(which: Owners): string {
+    if (which === 'none') return '';
+    if (which === 'client' || !this.hasBridgeTools) return this.#clientJson;
+    return this.hasClientTools ? `${this.#clientJson},${this.#bridge.json}` : this.#bridge.json;
+  }
+
+  isClientTool(name: string): boolean {
+    return this.#client.has(name);
+  }
+
+  /** A round's calls by owner. A name that is nobody's goes with the bridge's, to get its error result. */
+  split(calls: readonly ToolCall[], accepts: Owners): { client: ToolCall[]; bridge: ToolCall[] } {
+    return {
+      client: accepts === 'none' ? [] : calls.filter(({ name }) => this.#client.has(name)),
+      bridge: accepts === 'all' ? calls.filter(({ name }) => !this.#client.has(name)) : [],
+    };
+  }
+
+  /** The bridge tool behind a name that is not the client's. */
+  bridgeTool(name: string): CatalogEntry | undefined {
+    return this.#bridge.entries.get(name) ?? this.snapshot.find(name);
+  }
+
+  /** The name under which the model sees a tool that the caller named. */
+  offeredName(name: string): string | undefined {
+    if (this.#client.has(name) || this.#bridge.entries.has(name)) return name;
+    const entry = this.snapshot.find(name);
+    return entry && (this.#nameBesideClient(entry) ?? entry.name);
+  }
+
+  /** The client keeps a shared name. `undefined`: its tool is a copy of ours, as Open WebUI may hold. */
+  #nameBesideClient({ name, qualifiedName, tool }: CatalogEntry): string | undefined {
+    for (const candidate of [name, qualifiedName]) {
+      const rival = this.#client.get(candidate);
+      if (!rival) return candidate;
+      if (tool.description && rival.description === tool.description) return undefined;
+    }
+    return fingerprinted(qualifiedName, qualifiedName);
+  }
+}
+
+/** What a tool, or a `tool_choice`, holds under its type: `function` or `custom`. */
+export function definitionOf(tool: JsonObject): JsonObject {
+  const definition = tool.function ?? tool.custom;
+  return isJsonObject(definition) ? definition : {};
+}
+
+const underCatalogNames = perSnapshot((snapshot) => offerAs(snapshot, ({ name }) => name));
+
+function offerAs(snapshot: Snapshot, nameOf: (entry: CatalogEntry) => string | undefined): BridgeOffer {
+  const entries = new Map<string, CatalogEntry>();
+  for (const entry of snapshot.entries) {
+    const name = nameOf(entry);
+    if (name !== undefined) entries.set(name, entry);
+  }
+  return { entries, json: [...entries].map(([name, entry]) => serialise(name, entry)).join(',') };
+}
+
+/** A narrowed or clashing offer is new with each request, but its parts are not. */
+const serialised = new WeakMap<CatalogEntry, string>();
+
+function serialise(name: string, entry: CatalogEntry): string {
+  const cached = name === entry.name ? serialised.get(entry) : undefined;
+  if (cached) return cached;
+  const { description, inputSchema } = entry.tool;
+  const parameters = { ...inputSchema, properties: inputSchema.properties ?? {} };
+  const tool: ChatCompletionFunctionTool = { type: 'function', function: { name, description, parameters } };
+  const json = JSON.stringify(tool);
+  if (name === entry.name) serialised.set(entry, json);
+  return json;
+}

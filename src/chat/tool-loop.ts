@@ -1,0 +1,124 @@
+import { GatewayError } from '../base/errors.js';
+import type { Config } from '../config/schema.js';
+import { chatRequest, type ModelServer } from '../models/model-server.js';
+import type { Round, RoundRequest } from '../models/round.js';
+import type { Catalog } from '../tools/catalog.js';
+import type { ChatContext, ChatRequest } from './chat-request.js';
+import type { LoopEvent } from './events.js';
+import type { HandOffs } from './hand-offs.js';
+import { Offer } from './offer.js';
+import {
+  allowedNames,
+  bridgeGlobs,
+  bypassesLoop,
+  finishReason,
+  planRound,
+  wantsJson,
+} from './round-policy.js';
+import { runCalls } from './run-calls.js';
+import { Transcript } from './transcript.js';
+import { VisibleText } from './visible-text.js';
+
+export interface ToolLoopParts {
+  model: ModelServer;
+  catalog: Catalog;
+  handOffs: HandOffs;
+  config: Config['tools'];
+}
+
+export type LoopEvents = AsyncGenerator<LoopEvent, void, void>;
+
+/**
+ * Asks the model, runs the bridge calls in its answer, and asks again, until it answers with text
+ * or calls a client tool. Every kind of reply, at every chat door, is a rendering of these events.
+ */
+export class ToolLoop {
+  readonly #parts: ToolLoopParts;
+
+  constructor(parts: ToolLoopParts) {
+    this.#parts = parts;
+  }
+
+  async *run(request: ChatRequest, context: ChatContext): LoopEvents {
+    const { model, catalog, handOffs, config } = this.#parts;
+    const results = { maxChars: config.max_result_chars, takesImages: model.config.tool_images };
+    const transcript = new Transcript(await handOffs.restore(request.messages, context));
+    let offer = await this.#offer(request);
+    const text = new VisibleText(wantsJson(request) && offer.hasBridgeTools);
+
+    try {
+      for (let number = 0; ; number++) {
+        const reachedCap = number === config.max_rounds;
+        const { accepts, ...plan } = planRound(request, offer, {
+          isFirst: number === 0,
+          isAtCap: reachedCap,
+        });
+        const question = { ...plan, messages: transcript.messages() };
+        if (bypassesLoop(request)) {
+          yield { type: 'verbatim', response: await model.request(chatRequest(question), context) };
+          return;
+        }
+
+        const round = yield* this.#ask(question, text, context);
+        const { client, bridge } = offer.split(round.calls, accepts);
+        if (bridge.length > 0) yield { type: 'calls', calls: bridge };
+        transcript.add(round, client, await runCalls(bridge, { catalog, offer, results, context }));
+        context.signal.throwIfAborted();
+
+        if (bridge.length > 0 && client.length === 0) {
+          text.nextRound();
+          offer = await this.#offer(request);
+          continue;
+        }
+
+        const needsHandOff = client.length > 0 && transcript.hidesAnything;
+        const clientCalls = needsHandOff ? await handOffs.save(transcript.rounds, client, context) : client;
+        if (reachedCap) context.log.warn(`The model used all ${number} tool rounds ("tools.max_rounds").`);
+        if (text.held.length > 0) yield { type: 'deltas', deltas: text.held };
+        const { usage, bridgeCalls } = transcript;
+        yield {
+          type: 'finish',
+          round,
+          clientCalls,
+          reason: finishReason(round, client),
+          usage,
+          bridgeCalls,
+          reachedCap,
+        };
+        return;
+      }
+    } catch (error) {
+      throw transcript.ranTools && !context.signal.aborted ? notToBeRetried(error) : error;
+    }
+  }
+
+  /** Made anew for each round, since a tool can change its server's list. */
+  async #offer(request: ChatRequest): Promise<Offer> {
+    const { catalog } = this.#parts;
+    const globs = bridgeGlobs(request);
+    let snapshot = globs?.length === 0 ? catalog.snapshot : await catalog.settled();
+    if (globs) snapshot = snapshot.matching(globs);
+    const allowed = allowedNames(request.toolChoice)?.map((name) => snapshot.find(name));
+    return new Offer(request.tools, allowed ? snapshot.filter((entry) => allowed.includes(entry)) : snapshot);
+  }
+
+  async *#ask(
+    question: RoundRequest,
+    text: VisibleText,
+    context: ChatContext,
+  ): AsyncGenerator<LoopEvent, Round, void> {
+    const stream = this.#parts.model.round(question, context, question.fields.stream === true);
+    for (;;) {
+      const step = await stream.next();
+      if (step.done) return step.value;
+      yield { type: 'deltas', deltas: text.pass(step.value) };
+    }
+  }
+}
+
+/** OpenAI's SDKs would repeat the request, and the tools' side effects with it. */
+function notToBeRetried(thrown: unknown): GatewayError {
+  const error = GatewayError.from(thrown);
+  error.headers['x-should-retry'] = 'false';
+  return error;
+}

@@ -1,0 +1,181 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Pool, type Dispatcher } from 'undici';
+import { GatewayError } from '../base/errors.js';
+import { tryParseJson } from '../base/json.js';
+import type { Log } from '../base/log.js';
+import { VERSION, VIA_HEADER } from '../base/package-info.js';
+import { backoffMs } from '../base/wait.js';
+import type { InferenceServerConfig } from '../config/schema.js';
+import { ModelError, networkError, reportedError } from './model-errors.js';
+import { readRound, type RoundStream } from './read-round.js';
+import { serialiseRequest, type Delta, type RoundRequest } from './round.js';
+
+export interface ModelContext {
+  signal: AbortSignal;
+  log: Log;
+  /** The gateways that this request has passed through, this one last. */
+  via: string;
+}
+
+export interface ModelRequest {
+  method: 'GET' | 'POST';
+  /** Below the base URL, such as `/embeddings`. */
+  path: string;
+  query?: string;
+  headers?: Record<string, string>;
+  body?: string | Buffer | undefined;
+}
+
+export type ModelResponse = Dispatcher.ResponseData;
+
+const BACKOFF = { firstMs: 250, maxMs: 8000 };
+/** A longer `Retry-After` is passed on to the caller instead of being waited out. */
+const MAX_RETRY_AFTER_MS = 30_000;
+const MAX_ERROR_BYTES = 1 << 20;
+const JSON_CONTENT = { 'content-type': 'application/json' };
+
+/** An OpenAI-compatible model server. */
+export class ModelServer {
+  /** For people: without the query, which may hold a key. */
+  readonly url: string;
+  readonly config: InferenceServerConfig;
+  readonly #base: { path: string; query: string };
+  readonly #headers: Record<string, string>;
+  readonly #pool: Pool;
+
+  constructor(config: InferenceServerConfig) {
+    const { origin, pathname, search } = new URL(config.base_url);
+    this.config = config;
+    this.#base = { path: pathname.replace(/\/+$/, ''), query: search.slice(1) };
+    this.url = origin + this.#base.path;
+    this.#headers = {
+      'user-agent': `toolspan/${VERSION}`,
+      ...(config.api_key ? { authorization: `Bearer ${config.api_key}` } : {}),
+      ...Object.fromEntries(
+        Object.entries(config.headers).map(([name, value]) => [name.toLowerCase(), value]),
+      ),
+    };
+    const timeoutMs = Math.ceil(config.timeout * 1000);
+    this.#pool = new Pool(origin, { headersTimeout: timeoutMs, bodyTimeout: timeoutMs });
+  }
+
+  /**
+   * One round of a chat. With `isLive`, deltas are yielded as they arrive, and the first one rules
+   * out a retry. Without it they come in one batch, once the answer is complete.
+   */
+  async *round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
+    const post = chatRequest(request);
+    for (let retries = 0; ; retries++) {
+      const held: Delta[][] = [];
+      let hasOutput = false;
+      let body: ModelResponse['body'] | undefined;
+      try {
+        ({ body } = await this.#send(post, context));
+        const reader = readRound(body.on('error', ignore).iterator({ destroyOnReturn: false }));
+        let step = await reader.next();
+        for (; !step.done; step = await reader.next()) {
+          hasOutput ||= isLive && step.value.length > 0;
+          if (isLive) yield step.value;
+          else held.push(step.value);
+        }
+        // `[DONE]` ends the round, but only the body's own end frees the socket for the next.
+        body.resume();
+        if (!isLive) yield held.flat();
+        return step.value;
+      } catch (error) {
+        body?.destroy();
+        await this.#backOff(error, hasOutput ? Infinity : retries, context);
+      }
+    }
+  }
+
+  /** Any request, for a caller that reads the body itself. An error status is thrown. */
+  async request(request: ModelRequest, context: ModelContext): Promise<ModelResponse> {
+    for (let retries = 0; ; retries++) {
+      try {
+        return await this.#send(request, context);
+      } catch (error) {
+        await this.#backOff(error, retries, context);
+      }
+    }
+  }
+
+  /** Says what an error from reading a response's body means. */
+  explain(error: unknown): GatewayError {
+    return error instanceof GatewayError
+      ? error
+      : networkError(error, { url: this.url, timeout: this.config.timeout });
+  }
+
+  close(): Promise<void> {
+    return this.#pool.destroy();
+  }
+
+  async #send(
+    { method, path, query, headers, body }: ModelRequest,
+    { signal, via }: ModelContext,
+  ): Promise<ModelResponse> {
+    const search = [this.#base.query, query].filter(Boolean).join('&');
+    const response = await this.#pool.request({
+      method,
+      path: this.#base.path + path + (search && `?${search}`),
+      headers: { ...headers, ...this.#headers, [VIA_HEADER]: via },
+      body,
+      signal,
+    });
+    if (response.statusCode < 300) return response;
+
+    const text = await readStart(response.body);
+    const retryHeaders = Object.entries(response.headers).filter(([name]) =>
+      /^(retry-after|x-should-retry|x-ratelimit-)/.test(name),
+    );
+    throw reportedError(tryParseJson(text) ?? text, {
+      status: response.statusCode,
+      url: this.url + path,
+      headers: Object.fromEntries(retryHeaders.map(([name, value]) => [name, String(value)])),
+    });
+  }
+
+  /** Waits before the next try, or throws when there must be none. */
+  async #backOff(thrown: unknown, retries: number, { signal, log }: ModelContext): Promise<void> {
+    signal.throwIfAborted();
+    const error = this.explain(thrown);
+    const waitMs = retryAfterMs(error.headers) ?? backoffMs(retries, BACKOFF);
+    const mayRetry =
+      error instanceof ModelError && error.isTransient && error.headers['x-should-retry'] !== 'false';
+    if (!mayRetry || retries >= this.config.max_retries || waitMs > MAX_RETRY_AFTER_MS) throw error;
+    log.warn('Retrying the model server', { error: error.message, wait_ms: Math.round(waitMs) });
+    await sleep(waitMs, undefined, { signal });
+  }
+}
+
+export function chatRequest(request: RoundRequest): ModelRequest {
+  return {
+    method: 'POST',
+    path: '/chat/completions',
+    headers: JSON_CONTENT,
+    body: serialiseRequest(request),
+  };
+}
+
+/** The iterator reports a body's errors; one that comes after the answer is of no interest. */
+function ignore(): void {}
+
+async function readStart(body: AsyncIterable<Buffer>): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body) {
+    chunks.push(chunk);
+    if ((size += chunk.length) > MAX_ERROR_BYTES) break;
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+function retryAfterMs({
+  'retry-after-ms': ms,
+  'retry-after': after,
+}: Partial<Record<string, string>>): number | undefined {
+  const readings = [Number(ms), Number(after) * 1000, Date.parse(after ?? '') - Date.now()];
+  const wait = readings.find(Number.isFinite);
+  return wait === undefined ? undefined : Math.max(0, wait);
+}

@@ -1,0 +1,80 @@
+import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import { CallAssembler } from './call-assembler.js';
+import { mergeFields } from './merge-fields.js';
+import { badReply, reportedError } from './model-errors.js';
+import type { Delta, Round } from './round.js';
+
+/** Builds a round from the chunks of a stream. A whole reply is a stream of one chunk. */
+export class RoundAssembler {
+  readonly #fields: JsonObject = {};
+  readonly #calls = new CallAssembler();
+  #choice: JsonObject = {};
+  #envelope: JsonObject = {};
+  #usage: JsonObject | undefined;
+  #finishReason: string | undefined;
+  #hasChoice = false;
+
+  get isFinished(): boolean {
+    return this.#finishReason !== undefined;
+  }
+
+  get hasChoice(): boolean {
+    return this.#hasChoice;
+  }
+
+  /** Takes one chunk, and adds to `deltas` what a client may see of it. */
+  add(chunk: unknown, deltas: Delta[]): void {
+    if (!isJsonObject(chunk)) throw badReply('is not a JSON object');
+    if (chunk.error) throw reportedError(chunk);
+    const { choices, usage, ...envelope } = chunk;
+    // Some providers send the running total with every chunk.
+    if (isJsonObject(usage)) this.#usage = usage;
+    Object.assign(this.#envelope, withoutBlanks(envelope));
+
+    for (const choice of isList(choices) ? choices : []) {
+      if (isJsonObject(choice)) this.#addChoice(choice, envelope, deltas);
+    }
+  }
+
+  finish(): Round {
+    return {
+      fields: this.#fields,
+      calls: this.#calls.finish(),
+      finishReason: this.#finishReason ?? 'stop',
+      usage: this.#usage,
+      choice: this.#choice,
+      envelope: this.#envelope,
+    };
+  }
+
+  #addChoice(raw: JsonObject, envelope: JsonObject, deltas: Delta[]): void {
+    const { index, delta, message, finish_reason: reason, ...choice } = raw;
+    this.#hasChoice = true;
+    if (typeof reason === 'string' && reason !== '') this.#finishReason = reason;
+
+    const piece = delta ?? message;
+    const { role, tool_calls: calls, ...fields } = isJsonObject(piece) ? piece : {};
+    for (const call of isList(calls) ? calls : []) {
+      if (isJsonObject(call)) this.#calls.add(call, piece !== delta);
+    }
+    mergeFields(this.#fields, fields);
+    if (hasSubstance(fields)) deltas.push({ fields, choice, envelope });
+    else Object.assign(this.#choice, choice);
+  }
+}
+
+/** True for a value that says something: not null, empty text or an empty list. */
+export function isSubstantial(value: unknown): boolean {
+  return value !== null && value !== undefined && value !== '' && !(isList(value) && value.length === 0);
+}
+
+function hasSubstance(fields: JsonObject): boolean {
+  return Object.values(fields).some(isSubstantial);
+}
+
+/** Azure's filter chunks have an empty `id` and `model`. */
+function withoutBlanks(envelope: JsonObject): JsonObject {
+  if (envelope.id !== '') return envelope;
+  const { id, model, object, created, ...rest } = envelope;
+  return rest;
+}

@@ -1,0 +1,61 @@
+import type { JsonObject } from '../base/json.js';
+
+/** A chat message in OpenAI's format, with whatever other fields it came with. */
+export interface Message extends JsonObject {
+  role: string;
+}
+
+export interface ToolCall {
+  id: string;
+  /** A custom tool takes free text where a function takes JSON. */
+  kind: 'function' | 'custom';
+  name: string;
+  arguments: string;
+  /** The provider's own fields on the call, such as a thought signature. */
+  extra: JsonObject;
+}
+
+/** A piece of an answer as it arrives, without its tool calls. */
+export interface Delta {
+  /** Text, reasoning, and fields that we do not know. */
+  fields: JsonObject;
+  /** What the provider sent beside it in the choice, such as `logprobs`. */
+  choice: JsonObject;
+  /** What the provider sent around the choices: `id`, `model` and so on. */
+  envelope: JsonObject;
+}
+
+/** One whole answer from the model. */
+export interface Round {
+  /** The assistant's message without its role and calls. */
+  fields: JsonObject;
+  calls: ToolCall[];
+  finishReason: string;
+  usage: JsonObject | undefined;
+  /** The choice's and the envelope's other fields, less those that a `Delta` already carried. */
+  choice: JsonObject;
+  envelope: JsonObject;
+}
+
+export interface RoundRequest {
+  /** Every field of the request but `messages` and `tools`. */
+  fields: JsonObject;
+  messages: readonly Message[];
+  /** The tools as comma-separated JSON objects, serialised ahead; empty for none. */
+  tools: string;
+}
+
+export function serialiseRequest({ fields, messages, tools }: RoundRequest): string {
+  const body = JSON.stringify({ ...fields, messages });
+  return tools === '' ? body : `${body.slice(0, -1)},"tools":[${tools}]}`;
+}
+
+/** A call in OpenAI's format. */
+export function wireCall({ id, kind, name, arguments: text, extra }: ToolCall): JsonObject {
+  return {
+    id,
+    type: kind,
+    [kind]: kind === 'custom' ? { name, input: text } : { name, arguments: text },
+    ...extra,
+  };
+}
