@@ -1,0 +1,16 @@
+import type { Redactor } from '../config/redactor.js';
+import type { Config } from '../config/schema.js';
+import type { ToolLoop } from '../chat/tool-loop.js';
+import type { ModelServer } from '../models/model-server.js';
+import type { Catalog } from '../tools/catalog.js';
+import type { BodyReader } from './read-body.js';
+
+/** What the doors are built from. */
+export interface DoorParts {
+  config: Config;
+  catalog: Catalog;
+  loop: ToolLoop;
+  model: ModelServer;
+  body: BodyReader;
+  redact: Redactor;
+}

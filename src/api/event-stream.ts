@@ -1,0 +1,24 @@
+import { once } from 'node:events';
+import type { Response } from 'express';
+import { exchangeOf } from './exchange.js';
+
+export const EVENT_STREAM_HEADERS: Record<string, string> = {
+  'content-type': 'text/event-stream; charset=utf-8',
+  'cache-control': 'no-cache, no-transform',
+  // Without it, nginx holds a stream back until its buffer is full.
+  'x-accel-buffering': 'no',
+};
+
+/** Sends an SSE comment at intervals, so that proxies and clients do not take silence for death. */
+export function keepAlive(res: Response, seconds: number): void {
+  const timer = setInterval(() => {
+    if (!res.writableEnded && !res.writableNeedDrain) res.write(': keep-alive\n\n');
+  }, seconds * 1000);
+  res.once('close', () => clearInterval(timer));
+  if (res.destroyed) clearInterval(timer);
+}
+
+/** Resolves when a slow client has caught up, and rejects if it leaves. */
+export async function drained(res: Response): Promise<void> {
+  await once(res, 'drain', { signal: exchangeOf(res).signal });
+}

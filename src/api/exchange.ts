@@ -1,0 +1,62 @@
+import type { Request, RequestHandler, Response } from 'express';
+import { randomUUID } from 'node:crypto';
+import type { Log } from '../base/log.js';
+import { VIA_HEADER } from '../base/package-info.js';
+
+/** What the guards have established about one request. It serves as the context of the work below. */
+export interface Exchange {
+  /** Carries the request id. */
+  log: Log;
+  /** Aborts when the client leaves before its response is complete. */
+  signal: AbortSignal;
+  via: string;
+  /** Identifies the caller's key; empty until the key guard has passed the request. */
+  callerId: string;
+}
+
+const REQUEST_ID = /^[\w.:-]{1,128}$/;
+const PROBES = new Set(['/health', '/ready']);
+
+export function exchangeOf(res: Response): Exchange {
+  return res.locals as Exchange;
+}
+
+export function headerOf(req: Request, name: string): string | undefined {
+  const value = req.headers[name];
+  return Array.isArray(value) ? value.join(', ') : value;
+}
+
+/** The first middleware: gives a request its id, its signal, and its line in the log. */
+export function beginExchange({ log: root, via }: { log: Log; via: string }): RequestHandler {
+  return (req, res, next) => {
+    const started = performance.now();
+    const offered = headerOf(req, 'x-request-id') ?? '';
+    const id = REQUEST_ID.test(offered) ? offered : randomUUID();
+    const log = root.with({ request_id: id });
+    const left = new AbortController();
+    const earlier = headerOf(req, VIA_HEADER);
+    const exchange: Exchange = {
+      log,
+      signal: left.signal,
+      via: earlier ? `${earlier}, ${via}` : via,
+      callerId: '',
+    };
+    res.locals = exchange;
+    res.setHeader('x-request-id', id);
+
+    // The path only: the query may hold a key.
+    const { method, path } = req;
+    res.once('close', () => {
+      if (!res.writableFinished) left.abort();
+      // 499 is what proxies log when the client left first.
+      const fields = {
+        method,
+        path,
+        status: res.headersSent ? res.statusCode : 499,
+        ms: Math.round(performance.now() - started),
+      };
+      log[PROBES.has(path) ? 'debug' : 'info']('Request', fields);
+    });
+    next();
+  };
+}

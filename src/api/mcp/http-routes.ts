@@ -1,0 +1,115 @@
+import { randomUUID } from 'node:crypto';
+import { NodeStreamableHTTPServerTransport, toNodeHandler, toWebRequest } from '@modelcontextprotocol/node';
+import {
+  createMcpHandler,
+  isInitializeRequest,
+  isLegacyRequest,
+  type AuthInfo,
+} from '@modelcontextprotocol/server';
+import type { IRouter, Response } from 'express';
+import { GatewayError } from '../../base/errors.js';
+import type { DoorParts } from '../door.js';
+import { exchangeOf, headerOf, type Exchange } from '../exchange.js';
+import { buildServer } from './build-server.js';
+import { Sessions, type McpClients, type Session } from './sessions.js';
+
+interface HttpSession extends Session {
+  transport: NodeStreamableHTTPServerTransport;
+  openRequests: number;
+  idleTimer?: NodeJS.Timeout;
+}
+
+/** Streamable HTTP: with sessions up to protocol 2025-11-25, and without them from 2026-07-28. */
+export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts): McpClients {
+  const {
+    max_sessions: maxSessions,
+    session_timeout: idleSeconds,
+    keep_alive: keepAliveSeconds,
+  } = config.network;
+  const keepAliveMs = keepAliveSeconds * 1000;
+  const sessions = new Sessions<HttpSession>(maxSessions);
+  const sessionless = createMcpHandler(
+    ({ authInfo }) => buildServer({ catalog, log: exchangeIn(authInfo).log }),
+    {
+      legacy: 'reject',
+      keepAliveMs,
+      maxSubscriptions: maxSessions,
+    },
+  );
+  const serveSessionless = toNodeHandler(sessionless);
+
+  async function openSession({ callerId, log }: Exchange): Promise<HttpSession> {
+    const id = randomUUID();
+    const transport = new NodeStreamableHTTPServerTransport({
+      sessionIdGenerator: (): string => id,
+      keepAliveMs,
+    });
+    const server = buildServer({ catalog, log });
+    const session: HttpSession = { callerId, server, transport, openRequests: 0 };
+    sessions.add(id, session, () => clearTimeout(session.idleTimer));
+    await server.connect(transport);
+    return session;
+  }
+
+  app.all('/mcp', async (req, res) => {
+    const exchange = exchangeOf(res);
+    const message = req.method === 'POST' ? ((await body.json(req)) ?? null) : undefined;
+    const id = headerOf(req, 'mcp-session-id');
+
+    if (
+      id === undefined &&
+      req.method === 'POST' &&
+      !(await isLegacyRequest(await toWebRequest(req, message), message))
+    ) {
+      await serveSessionless(Object.assign(req, { auth: authInfoFor(exchange) }), res, message);
+      return;
+    }
+    if (id === undefined && !isInitializeRequest(message)) throw noSession(req.method);
+    const session = id === undefined ? await openSession(exchange) : sessions.get(id, exchange.callerId);
+    keepOpenDuring(res, session, idleSeconds);
+    await session.transport.handleRequest(req, res, message);
+  });
+
+  return {
+    announceToolsChanged(): void {
+      sessions.announceToolsChanged();
+      sessionless.notify.toolsChanged();
+    },
+    async close(): Promise<void> {
+      await Promise.all([sessions.close(), sessionless.close()]);
+    },
+  };
+}
+
+/** Many clients leave without ending their session, so it ends after a time with no request open. */
+function keepOpenDuring(res: Response, session: HttpSession, idleSeconds: number): void {
+  const { server, transport } = session;
+  session.openRequests++;
+  clearTimeout(session.idleTimer);
+  const leave = (): void => {
+    if (--session.openRequests > 0 || !server.transport) return;
+    // No id means that the handshake was refused.
+    const waitMs = transport.sessionId === undefined ? 0 : idleSeconds * 1000;
+    session.idleTimer = setTimeout(() => void server.close(), waitMs);
+  };
+  if (res.destroyed) leave();
+  else res.once('close', leave);
+}
+
+function noSession(method: string): GatewayError {
+  return new GatewayError(
+    'This is the Streamable HTTP endpoint: POST "initialize" first, then send its "Mcp-Session-Id" header. For SSE, use /mcp-server/sse.',
+    method === 'POST'
+      ? { status: 400, code: 'no_session' }
+      : { status: 405, code: 'no_session', headers: { allow: 'POST' } },
+  );
+}
+
+/** `authInfo` is the SDK's one way to carry something from a request to the server built for it. */
+function authInfoFor(exchange: Exchange): AuthInfo {
+  return { token: '', clientId: exchange.callerId, scopes: [], extra: { exchange } };
+}
+
+function exchangeIn(authInfo: AuthInfo | undefined): Exchange {
+  return authInfo?.extra?.exchange as Exchange;
+}

@@ -1,0 +1,13 @@
+import type { IRouter } from 'express';
+import type { DoorParts } from '../door.js';
+import { addHttpRoutes } from './http-routes.js';
+import { addSseRoutes } from './sse-routes.js';
+
+/** The whole tool set as an MCP server. */
+export function addMcpDoor(app: IRouter, parts: DoorParts): { close: () => Promise<unknown> } {
+  const transports = [addSseRoutes(app, parts), addHttpRoutes(app, parts)];
+  parts.catalog.onChange(() => {
+    for (const clients of transports) clients.announceToolsChanged();
+  });
+  return { close: () => Promise.all(transports.map((clients) => clients.close())) };
+}

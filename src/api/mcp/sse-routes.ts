@@ -1,0 +1,71 @@
+import { SSEServerTransport } from '@modelcontextprotocol/sdk/server/sse.js';
+import type { IRouter, Response } from 'express';
+import { GatewayError } from '../../base/errors.js';
+import type { DoorParts } from '../door.js';
+import { keepAlive } from '../event-stream.js';
+import { exchangeOf } from '../exchange.js';
+import { keyInQuery } from '../guards/keys.js';
+import { buildServer } from './build-server.js';
+import { Sessions, type McpClients, type Session } from './sessions.js';
+
+interface SseSession extends Session {
+  transport: SSEServerTransport;
+  stream: Response;
+}
+
+const STREAM_PATHS = ['/mcp-server/sse', '/sse'];
+const MESSAGE_PATH = '/mcp-server/sse/messages';
+const MAX_UNREAD_MB = 128;
+
+/** MCP's HTTP+SSE transport: a stream for our messages, and a POST for each of the client's. */
+export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts): McpClients {
+  const sessions = new Sessions<SseSession>(config.network.max_sessions);
+
+  app.get(STREAM_PATHS, async (req, res) => {
+    const { callerId, log } = exchangeOf(res);
+    // A client that cannot send headers posts to exactly the URL that it is given.
+    const key = keyInQuery(req);
+    const transport = new SSEServerTransport(
+      key ? `${MESSAGE_PATH}?key=${encodeURIComponent(key)}` : MESSAGE_PATH,
+      res,
+    );
+    const server = buildServer({ catalog, log });
+    sessions.add(transport.sessionId, { callerId, server, transport, stream: res });
+    res.setHeader('x-accel-buffering', 'no');
+    await server.connect(transport);
+    keepAlive(res, config.network.keep_alive);
+    if (req.method === 'HEAD' || res.destroyed) await server.close();
+  });
+
+  // Clients that try Streamable HTTP first take this status as their cue to fall back.
+  app.post(STREAM_PATHS, () => {
+    throw new GatewayError('This is the SSE endpoint: open it with GET. For Streamable HTTP, use /mcp.', {
+      status: 405,
+      code: 'method_not_allowed',
+      headers: { allow: 'GET' },
+    });
+  });
+
+  app.post(MESSAGE_PATH, async (req, res) => {
+    const { transport, stream } = sessions.get(
+      req.query.sessionId ?? req.query.session_id,
+      exchangeOf(res).callerId,
+    );
+    if (stream.writableLength > MAX_UNREAD_MB * 2 ** 20) {
+      throw new GatewayError(
+        `This session's stream has over ${MAX_UNREAD_MB} MB unread. Read it before sending more.`,
+        { status: 429, code: 'stream_unread' },
+      );
+    }
+    const message = await body.json(req);
+    await transport.handleMessage(message).catch(() => {
+      throw new GatewayError('The request body is not a JSON-RPC 2.0 message.', {
+        status: 400,
+        code: 'invalid_request',
+      });
+    });
+    res.status(202).end('Accepted');
+  });
+
+  return sessions;
+}

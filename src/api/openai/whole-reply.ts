@@ -1,0 +1,35 @@
+import type { JsonObject } from '../../base/json.js';
+import type { Finish } from '../../chat/events.js';
+import type { Delta } from '../../models/round.js';
+import { wireCall } from '../../models/round.js';
+import { mergeFields } from '../../models/merge-fields.js';
+import { identityOf, toolspanField } from './reply-parts.js';
+
+/** A `chat.completion`. `deltas` are the last round's, which carry its log probabilities. */
+export function wholeReply(finish: Finish, deltas: readonly Delta[], requestedModel: unknown): JsonObject {
+  const { round, clientCalls, reason, usage } = finish;
+  const choice = { ...round.choice };
+  for (const delta of deltas) mergeFields(choice, delta.choice);
+
+  const hasCalls = clientCalls.length > 0;
+  const message = {
+    role: 'assistant',
+    ...round.fields,
+    content: round.fields.content ?? (hasCalls || round.fields.refusal ? null : ''),
+  };
+  return {
+    ...round.envelope,
+    ...identityOf(round.envelope, requestedModel),
+    object: 'chat.completion',
+    choices: [
+      {
+        index: 0,
+        message: hasCalls ? { ...message, tool_calls: clientCalls.map(wireCall) } : message,
+        ...choice,
+        finish_reason: reason,
+      },
+    ],
+    usage,
+    toolspan: toolspanField(finish),
+  };
+}

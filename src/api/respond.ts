@@ -1,0 +1,67 @@
+import type { ErrorRequestHandler, RequestHandler, Response } from 'express';
+import { GatewayError } from '../base/errors.js';
+import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import type { Redactor } from '../config/redactor.js';
+import { exchangeOf } from './exchange.js';
+
+/** Sends JSON that is already text. `res.json()` would also hash every body for an ETag. */
+export function sendJsonText(res: Response, status: number, json: string): void {
+  res.writeHead(status, {
+    'content-type': 'application/json; charset=utf-8',
+    'content-length': Buffer.byteLength(json),
+  });
+  res.end(json);
+}
+
+export function sendJson(res: Response, status: number, body: unknown): void {
+  sendJsonText(res, status, JSON.stringify(body));
+}
+
+/** Logs a failure, and returns it in OpenAI's shape with no secret in it. */
+export function reportError(res: Response, error: GatewayError, redact: Redactor): { error: JsonObject } {
+  const { log } = exchangeOf(res);
+  if (error.code === 'internal_error')
+    log.error('Unexpected failure', {
+      stack: error.cause instanceof Error ? error.cause.stack : String(error.cause),
+    });
+  else log[error.status >= 500 ? 'warn' : 'info'](error.message, { status: error.status });
+  return redactDeep(error.toJSON(), redact) as { error: JsonObject };
+}
+
+function redactDeep(value: unknown, redact: Redactor): unknown {
+  if (typeof value === 'string') return redact(value);
+  if (isList(value)) return value.map((item) => redactDeep(item, redact));
+  if (!isJsonObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, redactDeep(child, redact)]));
+}
+
+export const notFound: RequestHandler = (req) => {
+  const hint = /^\/(chat\/completions|models|embeddings|completions)/.test(req.path)
+    ? " An OpenAI client's base URL must end in /v1."
+    : req.path.startsWith('/v1/')
+      ? ' Only inference routes are relayed to the model server, not account routes such as files and fine-tuning.'
+      : '';
+  throw new GatewayError(`There is no route ${req.method} ${req.path}.${hint}`, {
+    status: 404,
+    code: 'unknown_route',
+  });
+};
+
+export function renderError(redact: Redactor): ErrorRequestHandler {
+  return (thrown: unknown, req, res, _next) => {
+    if (exchangeOf(res).signal.aborted || req.socket.destroyed) return;
+    // The router throws this for a path that it cannot decode.
+    const error =
+      thrown instanceof URIError
+        ? new GatewayError(`${thrown.message}.`, { status: 400, code: 'invalid_path' })
+        : GatewayError.from(thrown);
+    const body = reportError(res, error, redact);
+    if (res.headersSent) {
+      res.destroy();
+      return;
+    }
+    res.set(error.headers);
+    // Outside /v1, clients of the FastAPI bridges that we replace read `detail`.
+    sendJson(res, error.status, req.path.startsWith('/v1/') ? body : { ...body, detail: body.error.message });
+  };
+}

@@ -1,0 +1,35 @@
+import { Keys } from '../api/guards/keys.js';
+import { VERSION } from '../base/package-info.js';
+import type { Config } from '../config/schema.js';
+
+/** What to paste into each kind of client, and what the gateway was started with. */
+export function banner({
+  url,
+  config,
+  file,
+}: {
+  url: string;
+  config: Config;
+  file: string | undefined;
+}): string {
+  const model = new URL(config.inference_server.base_url);
+  const sections = [
+    [
+      ['OpenAI base URL', `${url}/v1`],
+      ['MCP over SSE', `${url}/mcp-server/sse`],
+      ['MCP over HTTP', `${url}/mcp`],
+      ['OpenAPI tool server', `${url}/openapi.json`],
+      ['Try the tools', `${url}/docs`],
+    ],
+    [
+      ['Config', file ?? 'none (defaults and environment)'],
+      ['Model server', model.origin + model.pathname],
+      ['MCP servers', Object.keys(config.mcp_servers).join(', ') || 'none yet: add them under "mcp_servers"'],
+      ['API key', new Keys(config).areRequired ? 'required' : 'not required'],
+    ],
+  ];
+  const blocks = sections.map((rows) =>
+    rows.map(([label = '', value = '']) => `  ${label.padEnd(21)}${value}\n`).join(''),
+  );
+  return `\nToolspan ${VERSION} is listening on ${url}\n\n${blocks.join('\n')}\n`;
+}

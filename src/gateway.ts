@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import type { Server } from 'node:http';
+import type { Writable } from 'node:stream';
+import { createServer } from './api/create-server.js';
+import { Drain } from './api/guards/drain.js';
+import { Keys } from './api/guards/keys.js';
+import { listen } from './api/listen.js';
+import { StartupError } from './base/errors.js';
+import { Log } from './base/log.js';
+import { deferred, settlesWithin } from './base/wait.js';
+import { HandOffs } from './chat/hand-offs.js';
+import { ToolLoop } from './chat/tool-loop.js';
+import { parseConfig } from './config/parse-config.js';
+import { createRedactor } from './config/redactor.js';
+import type { Config, ConfigInput } from './config/schema.js';
+import type { Environment } from './config/variables.js';
+import { McpSource } from './mcp/mcp-source.js';
+import { ModelServer } from './models/model-server.js';
+import { openStore } from './store/open-store.js';
+import { Catalog } from './tools/catalog.js';
+import type { ToolSource } from './tools/source.js';
+
+export interface GatewayOptions {
+  /** Tools of your own, served beside those of the MCP servers. */
+  sources?: ToolSource[];
+  /** What the MCP servers' environments are made from. Default: `process.env`. */
+  env?: Environment;
+  /** Where the log goes. Default: `process.stderr`. */
+  logStream?: Writable;
+}
+
+export interface Gateway {
+  readonly config: Config;
+  readonly server: Server;
+  readonly log: Log;
+  /** Settles once each MCP server has had its first try, or 30 s after `listen()`. */
+  readonly ready: Promise<void>;
+  /** Opens the port, starts the MCP servers, and returns the gateway's URL. */
+  listen(): Promise<string>;
+  /** Lets running requests finish, for up to `network.drain_timeout` or until `hurry` aborts; then stops everything. */
+  close(hurry?: AbortSignal): Promise<void>;
+}
+
+/** Builds a gateway from a config. It opens the store; nothing else runs until `listen()`. */
+export async function createGateway(input: ConfigInput = {}, options: GatewayOptions = {}): Promise<Gateway> {
+  const { env = process.env, logStream = process.stderr, sources: ownSources = [] } = options;
+  const { config, warnings } = parseConfig(input);
+  refuseSharedNames([...ownSources.map(({ name }) => name), ...Object.keys(config.mcp_servers)]);
+  const redact = createRedactor(config, env);
+  const log = Log.create({ level: config.logging.log_level, stream: logStream, redact });
+  for (const warning of warnings) log.warn(warning);
+
+  const via = randomUUID();
+  const store = await openStore(config.storage.url, log);
+  const servers = Object.entries(config.mcp_servers).map(
+    ([name, server]) =>
+      new McpSource({ name, config: server, env, via, toolLists: store.toolLists, redact, log }),
+  );
+  const catalog = new Catalog({ sources: [...ownSources, ...servers], config: config.tools, redact, log });
+  const model = new ModelServer(config.inference_server);
+  const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config: config.tools });
+  const keys = new Keys(config);
+  const drain = new Drain();
+  const api = createServer({ config, catalog, loop, model, keys, drain, redact, log, via });
+
+  const ready = deferred();
+  let closing: Promise<void> | undefined;
+
+  async function close(hurry?: AbortSignal): Promise<void> {
+    drain.begin();
+    const finished = Promise.all([drain.requests.idle(), catalog.running.idle()]);
+    await settlesWithin(finished, config.network.drain_timeout * 1000, hurry);
+    await api.close();
+    await Promise.all([catalog.close(), model.close()]);
+    await store.close();
+    ready.resolve();
+  }
+
+  return {
+    config,
+    server: api.http,
+    log,
+    ready: ready.promise,
+    async listen(): Promise<string> {
+      const { url, isLoopback } = await listen(api.http, config.network);
+      if (!isLoopback && !keys.areRequired) {
+        log.warn(
+          `EXPOSED WITHOUT AN API KEY: anyone who can reach ${config.network.host} can run your tools and use your model. Set "api_key" or TOOLSPAN_API_KEY.`,
+        );
+      }
+      void catalog.start().then(ready.resolve);
+      return url;
+    },
+    close: (hurry) => (closing ??= close(hurry)),
+  };
+}
+
+function refuseSharedNames(names: readonly string[]): void {
+  const shared = names.find((name, at) => names.indexOf(name) !== at);
+  if (shared !== undefined)
+    throw new StartupError(`Two tool sources are called "${shared}". Rename one of them.`);
+}
