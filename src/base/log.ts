@@ -27,7 +27,6 @@ export class Log {
       level: level === 'silent' ? 'error' : level,
       silent: level === 'silent',
       format: winston.format.printf((entry) => render(redacted(entry, redact))),
-      // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- winston types this class as an interface
       transports: [new winston.transports.Stream({ stream, eol: '\n' })],
     });
     return new Log(logger, {});

@@ -34,7 +34,6 @@ export function createTransport(kind: TransportKind, options: TransportOptions):
   if (kind === 'stdio')
     return new ChildTransport({ command, args, cwd, env: childEnvironment(config, env), onStderr });
 
-  // The package's types and Node's describe the same classes, from different releases of undici.
   const fetchThrough: FetchLike = (input, init) => fetch(input, { ...(init as RequestInit), dispatcher });
   const remote = { fetch: fetchThrough, requestInit: { headers: { ...headers, [VIA_HEADER]: via } } };
   return kind === 'http'

@@ -9,7 +9,7 @@ import { compileGlob } from '../../tools/glob.js';
  */
 export function checkHost(allowedHosts: readonly string[]): RequestHandler {
   const allowed = ['host.docker.internal', ...allowedHosts].map((host) => compileGlob(hostnameOf(host)));
-  return (req, _res, next) => {
+  return (req, _res, next): void => {
     const host = hostnameOf(req.headers.host ?? '');
     // Nobody can register an address or a single label.
     if (!host.includes('.') || isIP(host) || allowed.some((matches) => matches(host))) return next();

@@ -27,7 +27,7 @@ export function checkOrigin(config: Config['security']['CORS']): RequestHandler 
     maxAge: 600,
   });
 
-  return (req, res, next) => {
+  return (req, res, next): void => {
     const origin = req.headers.origin?.toLowerCase();
     if (origin === undefined ? !isEmbeddedElsewhere(req) : isOwnOrigin(req, origin)) return next();
     if (origin !== undefined && allowed.some((matches) => matches(origin))) return addHeaders(req, res, next);
