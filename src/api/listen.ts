@@ -10,22 +10,27 @@ const REASONS = new Map([
   ['ENOTFOUND', 'that host name is unknown. Check --host, "network.host" and HOST'],
 ]);
 
-/** Opens the port. The URL is one that a client on this machine can use. */
-export async function listen(
-  server: Server,
-  { host, port }: { host: string; port: number },
-): Promise<{ url: string; isLoopback: boolean }> {
+export interface Reach {
+  url: string;
+  isLoopback: boolean;
+}
+
+export async function listen(server: Server, { host, port }: { host: string; port: number }): Promise<Reach> {
   try {
     await once(server.listen({ host, port, backlog: 4096 }), 'listening');
   } catch (error) {
     throw new StartupError(
-      `Toolspan cannot listen on ${host}:${port}: ${REASONS.get(codeOf(error) ?? '') ?? messageOf(error)}.`,
+      `Cannot listen on ${host}:${port}: ${REASONS.get(codeOf(error) ?? '') ?? messageOf(error)}.`,
     );
   }
-  const bound = server.address() as AddressInfo;
+  return reachOf(server.address() as AddressInfo);
+}
+
+/** How a client on this machine reaches a bound address, and whether only this machine can. */
+export function reachOf(bound: Pick<AddressInfo, 'address' | 'port'>): Reach {
   const address = bound.address === '0.0.0.0' || bound.address === '::' ? '127.0.0.1' : bound.address;
   return {
     url: `http://${address.includes(':') ? `[${address}]` : address}:${bound.port}`,
-    isLoopback: bound.address.startsWith('127.') || bound.address === '::1',
+    isLoopback: /^(::ffff:)?127\.|^::1$/.test(bound.address),
   };
 }

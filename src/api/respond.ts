@@ -1,6 +1,6 @@
 import type { ErrorRequestHandler, RequestHandler, Response } from 'express';
 import { GatewayError } from '../base/errors.js';
-import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import { mapStrings, type JsonObject } from '../base/json.js';
 import type { Redactor } from '../config/redactor.js';
 import { exchangeOf } from './exchange.js';
 
@@ -25,14 +25,7 @@ export function reportError(res: Response, error: GatewayError, redact: Redactor
       stack: error.cause instanceof Error ? error.cause.stack : String(error.cause),
     });
   else log[error.status >= 500 ? 'warn' : 'info'](error.message, { status: error.status });
-  return redactDeep(error.toJSON(), redact) as { error: JsonObject };
-}
-
-function redactDeep(value: unknown, redact: Redactor): unknown {
-  if (typeof value === 'string') return redact(value);
-  if (isList(value)) return value.map((item) => redactDeep(item, redact));
-  if (!isJsonObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, redactDeep(child, redact)]));
+  return mapStrings(error.toJSON(), redact) as { error: JsonObject };
 }
 
 export const notFound: RequestHandler = (req) => {

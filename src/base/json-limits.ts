@@ -1,5 +1,5 @@
 export const MAX_JSON_DEPTH = 128;
-const MAX_JSON_CONTAINERS = 1_000_000;
+const MAX_JSON_VALUES = 1_000_000;
 
 const BACKSLASH = 0x5c;
 
@@ -9,7 +9,7 @@ const BACKSLASH = 0x5c;
  */
 export function exceededJsonLimit(text: string): string | undefined {
   let depth = 0;
-  let containers = 0;
+  let values = 0;
   for (let at = 0; at < text.length; at++) {
     switch (text[at]) {
       case '"':
@@ -18,14 +18,16 @@ export function exceededJsonLimit(text: string): string | undefined {
       case '[':
       case '{':
         if (++depth > MAX_JSON_DEPTH) return `is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`;
-        if (++containers > MAX_JSON_CONTAINERS) {
-          return `has more objects and arrays than the limit of ${MAX_JSON_CONTAINERS}`;
-        }
+        values++;
+        break;
+      case ',':
+        values++;
         break;
       case ']':
       case '}':
         depth--;
     }
+    if (values > MAX_JSON_VALUES) return `has more values than the limit of ${MAX_JSON_VALUES}`;
   }
   return undefined;
 }

@@ -23,3 +23,11 @@ export function formatPath(path: readonly PropertyKey[]): string {
     .map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at === 0 ? '' : '.'}${String(key)}`))
     .join('');
 }
+
+/** A copy with every string in it rewritten, at any depth. Keys stay as they are. */
+export function mapStrings(value: unknown, rewrite: (text: string) => string): unknown {
+  if (typeof value === 'string') return rewrite(value);
+  if (isList(value)) return value.map((item) => mapStrings(item, rewrite));
+  if (!isJsonObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, mapStrings(child, rewrite)]));
+}

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import winston from 'winston';
-import type { JsonObject } from './json.js';
+import { mapStrings, type JsonObject } from './json.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
 
@@ -60,8 +60,7 @@ export class Log {
 
 function redacted(entry: JsonObject, redact: (text: string) => string): JsonObject {
   const line: JsonObject = { time: new Date().toISOString() };
-  for (const [key, value] of Object.entries(entry))
-    line[key] = typeof value === 'string' ? redact(value) : value;
+  for (const [key, value] of Object.entries(entry)) line[key] = mapStrings(value, redact);
   return line;
 }
 

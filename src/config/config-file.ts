@@ -1,4 +1,11 @@
-import { findNodeAtLocation, parse, parseTree, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import {
+  findNodeAtLocation,
+  parse,
+  parseTree,
+  printParseErrorCode,
+  type Node,
+  type ParseError,
+} from 'jsonc-parser';
 import { StartupError } from '../base/errors.js';
 import { exceededJsonLimit } from '../base/json-limits.js';
 import { isJsonObject, type JsonObject } from '../base/json.js';
@@ -7,6 +14,7 @@ import { readTextFile } from './read-text-file.js';
 
 export interface ConfigFile {
   values: JsonObject;
+  warnings: string[];
   /** `file:line` of a key, or of its nearest parent that the file has. */
   locate: (path: KeyPath) => string;
 }
@@ -56,5 +64,17 @@ export function readConfigFile(file: string): ConfigFile {
     if (node) return `${file}:${linesTo(node.offset).length}`;
     return path.length === 0 ? file : locate(path.slice(0, -1));
   };
-  return { values, locate };
+  const warnings = repeatedKeys(tree).map(
+    (key) =>
+      `${file}:${linesTo(key.offset).length}: the key "${String(key.value)}" is repeated. Only its last value counts.`,
+  );
+  return { values, warnings, locate };
+}
+
+/** Pasting a server's snippet beside an existing one is the usual way to get these. */
+function repeatedKeys(node: Node | undefined): Node[] {
+  const children = node?.children ?? [];
+  const keys = node?.type === 'object' ? children.flatMap((property) => property.children?.[0] ?? []) : [];
+  const repeated = keys.filter((key, at) => keys.findIndex(({ value }) => value === key.value) < at);
+  return [...repeated, ...children.flatMap(repeatedKeys)];
 }

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parse as parseDotenv } from 'dotenv';
 import { StartupError } from '../base/errors.js';
@@ -27,7 +27,7 @@ export interface LoadedConfig extends ParsedConfig {
   env: Environment;
 }
 
-const NO_FILE: ConfigFile = { values: {}, locate: () => 'config' };
+const NO_FILE: ConfigFile = { values: {}, warnings: [], locate: () => 'config' };
 
 /** Flags beat the file, the file beats the environment, then `.env`, then the defaults. */
 export function loadConfig(options: LoadConfigOptions = {}): LoadedConfig {
@@ -50,12 +50,17 @@ export function loadConfig(options: LoadConfigOptions = {}): LoadedConfig {
     source.locate(path);
 
   const parsed = parseConfig(merged, locate);
-  return { config: parsed.config, warnings: [...warnings, ...parsed.warnings], file, env };
+  return {
+    config: parsed.config,
+    warnings: [...source.warnings, ...warnings, ...parsed.warnings],
+    file,
+    env,
+  };
 }
 
 function ifPresent(file: string): string | undefined {
   // `.env` is also a common name for a Python environment's folder.
-  return statSync(file, { throwIfNoEntry: false })?.isDirectory() === false ? file : undefined;
+  return existsSync(file) && !statSync(file).isDirectory() ? file : undefined;
 }
 
 /** An unset variable costs only the MCP server that needs it; anywhere else it stops start-up. */

@@ -11,6 +11,15 @@ export interface ParsedConfig {
   warnings: string[];
 }
 
+const TYPE_NAMES: Partial<Record<string, string>> = {
+  int: 'a whole number',
+  string: 'text in quotes',
+  boolean: 'true or false',
+  array: 'a list in [ ]',
+  object: 'an object in { }',
+  record: 'an object in { }',
+};
+
 /** Checks a config and fills in its defaults. `locate` says where a key was set, for the messages. */
 export function parseConfig(
   input: unknown,
@@ -41,14 +50,19 @@ export function parseConfig(
 
 /** Says what was expected. It never quotes the value, which may be a secret. */
 function expectation(issue: z.core.$ZodRawIssue): string | undefined {
-  if (issue.code !== 'invalid_type') return undefined;
-  const names: Partial<Record<string, string>> = {
-    int: 'a whole number',
-    string: 'text in quotes',
-    boolean: 'true or false',
-    array: 'a list in [ ]',
-    object: 'an object in { }',
-    record: 'an object in { }',
-  };
-  return `expected ${names[issue.expected] ?? `a ${issue.expected}`}`;
+  switch (issue.code) {
+    case 'invalid_type':
+      return `expected ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}`;
+    case 'invalid_value':
+      return `expected one of ${issue.values.map((value) => JSON.stringify(value)).join(', ')}`;
+    case 'invalid_key':
+      return issue.issues[0]?.message;
+    case 'too_big':
+      return `expected at most ${issue.maximum}`;
+    case 'too_small':
+      if (issue.origin === 'string') return 'expected text that is not empty';
+      return `expected ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`;
+    default:
+      return undefined;
+  }
 }

@@ -27,7 +27,8 @@ const httpUrl = z
   });
 
 const headerValue = text.pipe(z.string().regex(/^[\t\x20-\x7e]*$/, 'expected one line of ASCII text'));
-const headers = z.record(z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/), headerValue);
+const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'expected a header name, without spaces or ":"');
+const headers = z.record(headerName, headerValue);
 
 const inferenceServer = z.strictObject({
   base_url: httpUrl.default('http://localhost:11434/v1'),
@@ -61,7 +62,7 @@ const mcpServer = z
     }
   });
 
-const apiKey = z.string().regex(/^[\x21-\x7e]+$/, 'expected a key of ASCII characters without spaces');
+const apiKey = z.string().regex(/^[\x21-\x7e]*$/, 'expected a key of ASCII characters without spaces');
 
 const auth = z
   .strictObject({
@@ -69,7 +70,7 @@ const auth = z
     api_keys: z
       .array(
         z.strictObject({
-          key: apiKey,
+          key: apiKey.min(1, 'expected a key that is not empty'),
           name: z.string().optional(),
           permissions: z.literal('all').optional(),
         }),
@@ -103,7 +104,7 @@ export const configSchema = z
   .strictObject({
     $schema: z.string().optional(),
     inference_server: inferenceServer.prefault({}),
-    mcp_servers: z.record(z.string().min(1), mcpServer).default({}),
+    mcp_servers: z.record(z.string().min(1, 'expected a name that is not empty'), mcpServer).default({}),
     tools: z
       .strictObject({
         max_rounds: count.default(20),
@@ -132,7 +133,7 @@ export const configSchema = z
       })
       .prefault({}),
     logging: z.strictObject({ log_level: logLevel.default('info') }).prefault({}),
-    api_key: apiKey.or(z.literal('')).optional(),
+    api_key: apiKey.optional(),
     security: z
       .strictObject({ auth, CORS: cors, allowed_hosts: z.array(z.string()).default([]) })
       .prefault({}),

@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { isJsonObject, type JsonObject } from '../base/json.js';
 import type { Environment } from './variables.js';
 
@@ -10,8 +11,11 @@ export interface Setting {
 
 const commaList = (text: string): string[] => text.split(',').flatMap((item) => item.trim() || []);
 
+/** Some shells and distributions export the machine's name as HOST. That is no request to listen on it. */
+const unlessOwnName = (text: string): string | undefined => (text === hostname() ? undefined : text);
+
 const VARIABLES: { name: string; path: string[]; read?: (text: string) => unknown }[] = [
-  { name: 'HOST', path: ['network', 'host'] },
+  { name: 'HOST', path: ['network', 'host'], read: unlessOwnName },
   { name: 'PORT', path: ['network', 'port'] },
   { name: 'LOG_LEVEL', path: ['logging', 'log_level'] },
   { name: 'CORS_ORIGINS', path: ['security', 'CORS', 'allow_origins'], read: commaList },
@@ -23,18 +27,21 @@ const VARIABLES: { name: string; path: string[]; read?: (text: string) => unknow
 export function environmentSettings(env: Environment, file: JsonObject): Setting[] {
   const settings = VARIABLES.flatMap(({ name, path, read }): Setting[] => {
     const text = env[name]?.trim();
-    return text ? [{ origin: name, path, value: read ? read(text) : text }] : [];
+    const value = text && read ? read(text) : text;
+    return value ? [{ origin: name, path, value }] : [];
   });
   // OPENAI_API_KEY must not travel to a host that the file names, unless the file asks for it.
   const namesHost = valueAt(file, ['inference_server', 'base_url']) !== undefined;
-  if (!namesHost) settings.push(...openAiSettings(env));
+  if (!namesHost) settings.push(...openAiSettings(env, valueAt(file, ['inference_server', 'api_key'])));
   // An empty string sets nothing: `"api_key": ""` must not switch off TOOLSPAN_API_KEY.
   return settings.filter(({ path }) => (valueAt(file, path) ?? '') === '');
 }
 
-function openAiSettings(env: Environment): Setting[] {
+function openAiSettings(env: Environment, keyInFile: unknown): Setting[] {
   const key = env.OPENAI_API_KEY?.trim();
-  const url = env.OPENAI_BASE_URL?.trim() || (key && 'https://api.openai.com/v1');
+  // A different key in the file is some other server's, and must not go to OpenAI.
+  const meansOpenAi = key && (!keyInFile || keyInFile === key);
+  const url = env.OPENAI_BASE_URL?.trim() || (meansOpenAi && 'https://api.openai.com/v1');
   return [
     { origin: 'OPENAI_BASE_URL', path: ['inference_server', 'base_url'], value: url },
     { origin: 'OPENAI_API_KEY', path: ['inference_server', 'api_key'], value: key },

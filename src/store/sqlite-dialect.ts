@@ -1,4 +1,4 @@
-import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import {
   CompiledQuery,
@@ -36,6 +36,7 @@ export function sqliteDialect(file: string): Dialect {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     closeSync(openSync(file, 'a', 0o600));
   }
+  if (file !== IN_MEMORY && statSync(file).isDirectory()) throw new Error('it is a folder, not a file');
   const database = new Libsql(file, { timeout: BUSY_TIMEOUT_MS }) as SqliteDatabase;
   return {
     createDriver: () => new WriteLockingDriver({ database }),

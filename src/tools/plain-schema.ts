@@ -2,8 +2,10 @@ import { unescape } from 'node:querystring';
 import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 
 /** References can double a schema at each level; past these limits a subschema accepts anything. */
-const MAX_SUBSCHEMAS = 5000;
+const MAX_CHARS = 1_000_000;
 const MAX_DEPTH = 24;
+/** What a subschema counts for at the least. */
+const SUBSCHEMA_CHARS = 200;
 
 const TYPES = new Set<unknown>(['object', 'array', 'string', 'number', 'integer', 'boolean', 'null']);
 
@@ -30,24 +32,20 @@ const VALUE_KEYWORDS = new Map<string, (value: unknown) => boolean>([
  * What cannot be expressed that way is loosened, never tightened.
  */
 export function plainSchema(root: JsonObject): JsonObject {
-  let budget = MAX_SUBSCHEMAS;
+  let budget = MAX_CHARS;
 
   function convert(schema: unknown, ancestors: readonly unknown[]): JsonObject {
     if (!isJsonObject(schema)) return {};
-    if (ancestors.includes(schema) || ancestors.length > MAX_DEPTH || --budget < 0) return typeOf(schema);
+    if (ancestors.includes(schema) || ancestors.length > MAX_DEPTH || budget < 0) return typeOf(schema);
+    const values = Object.fromEntries(
+      Object.entries(schema).filter(([keyword, value]) => VALUE_KEYWORDS.get(keyword)?.(value)),
+    );
+    const names = [Object.keys(propertiesOf(schema)), requiredOf(schema)];
+    budget -= SUBSCHEMA_CHARS + JSON.stringify([values, names]).length;
     const child = (subschema: unknown): JsonObject => convert(subschema, [...ancestors, schema]);
 
-    const plain = {
-      ...(typeof schema.$ref === 'string' ? child(follow(root, schema.$ref)) : {}),
-      ...typeOf(schema),
-    };
-    for (const [keyword, value] of Object.entries(schema)) {
-      if (VALUE_KEYWORDS.get(keyword)?.(value)) plain[keyword] = value;
-    }
-    for (const keyword of ['anyOf', 'oneOf', 'allOf']) {
-      const branches = schema[keyword];
-      if (isList(branches) && branches.length > 0) plain[keyword] = branches.map(child);
-    }
+    const referenced = typeof schema.$ref === 'string' ? child(follow(root, schema.$ref)) : {};
+    const plain = { ...referenced, ...combinators(schema, child), ...typeOf(schema), ...values };
     return { ...plain, ...objectKeywords(schema, plain, child), ...arrayKeywords(schema, child) };
   }
 
@@ -56,10 +54,28 @@ export function plainSchema(root: JsonObject): JsonObject {
 
 type Convert = (subschema: unknown) => JsonObject;
 
-function typeOf({ type, nullable }: JsonObject): JsonObject {
+/**
+ * Open WebUI takes a schema without `type`, `anyOf` or `properties` for a string, so the other
+ * combinators are written as those. Loosened `oneOf` branches could overlap, too, and so match nothing.
+ */
+function combinators({ allOf, anyOf, oneOf }: JsonObject, child: Convert): JsonObject {
+  const branches = (list: unknown): JsonObject[] => (isList(list) ? list.map(child) : []);
+  const choices = [anyOf, oneOf].map(branches).filter((list) => list.length > 0);
+  const parts = [...branches(allOf), ...choices.map((list) => ({ anyOf: list }))];
+  if (parts.length <= 1) return parts[0] ?? {};
+  return { ...typeOf(parts.find((part) => 'type' in part) ?? {}), allOf: parts };
+}
+
+function typeOf(schema: JsonObject): JsonObject {
+  const { type = typesOfChoices(schema), nullable } = schema;
   const named = [...new Set([type].flat())].filter((name) => TYPES.has(name));
   if (nullable === true && named.length > 0 && !named.includes('null')) named.push('null');
   return named.length === 0 ? {} : { type: named.length === 1 ? named[0] : named };
+}
+
+function typesOfChoices(schema: JsonObject): string[] {
+  const choices = 'const' in schema ? [schema.const] : isList(schema.enum) ? schema.enum : [];
+  return choices.map((value) => (value === null ? 'null' : isList(value) ? 'array' : typeof value));
 }
 
 function objectKeywords(schema: JsonObject, referenced: JsonObject, child: Convert): JsonObject {
@@ -92,17 +108,21 @@ function arrayKeywords({ type, items, prefixItems }: JsonObject, child: Convert)
 }
 
 /** Readers pass on only the arguments that they find among the top-level properties. */
-function withFlatRoot({ allOf, anyOf, oneOf, enum: choices, const: only, ...root }: JsonObject): JsonObject {
+function withFlatRoot(schema: JsonObject): JsonObject {
+  const { allOf, anyOf, enum: choices, const: only, required: own, ...root } = schema;
   const flat = (branches: unknown): JsonObject[] =>
     isList(branches) ? branches.filter(isJsonObject).map(withFlatRoot) : [];
-  const always = [root, ...flat(allOf)];
-  const alternatives = [...flat(anyOf), ...flat(oneOf)];
+  const always = [schema, ...flat(allOf)];
+  const alternatives = flat(anyOf);
 
   const variants = new Map<string, Map<string, unknown>>();
-  for (const [key, schema] of [...always, ...alternatives].flatMap((branch) =>
+  for (const [key, variant] of [...always, ...alternatives].flatMap((branch) =>
     Object.entries(propertiesOf(branch)),
   )) {
-    variants.set(key, (variants.get(key) ?? new Map<string, unknown>()).set(JSON.stringify(schema), schema));
+    variants.set(
+      key,
+      (variants.get(key) ?? new Map<string, unknown>()).set(JSON.stringify(variant), variant),
+    );
   }
   const properties = [...variants].map(([key, schemas]) => [
     key,

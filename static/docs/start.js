@@ -5,11 +5,8 @@ const form = document.getElementById('key-form');
 async function show(key) {
   const headers = key ? { authorization: `Bearer ${key}` } : {};
   const response = await fetch('openapi.json', { headers });
-  form.hidden = response.ok;
-  if (!response.ok) {
-    document.getElementById('problem').textContent = (await response.json()).detail;
-    return;
-  }
+  if (!response.ok) throw new Error((await response.json()).detail);
+  form.hidden = true;
   const base = new URL('.', location.href).href.replace(/\/$/, '');
   const ui = SwaggerUIBundle({
     dom_id: '#swagger-ui',
@@ -20,8 +17,14 @@ async function show(key) {
   });
 }
 
+function askForKey(error) {
+  document.getElementById('problem').textContent = error.message;
+  form.hidden = false;
+  document.getElementById('key').focus();
+}
+
 form.addEventListener('submit', (event) => {
   event.preventDefault();
-  show(document.getElementById('key').value.trim());
+  show(document.getElementById('key').value.trim()).catch(askForKey);
 });
-show();
+show().catch(askForKey);

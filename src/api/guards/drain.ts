@@ -2,6 +2,8 @@ import type { RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import { InFlight } from '../../base/in-flight.js';
 
+const MCP_STREAM = /^\/(mcp|sse|mcp-server\/sse)\/?$/i;
+
 /** Lets requests in flight finish at shutdown, and turns new ones away. */
 export class Drain {
   readonly requests = new InFlight();
@@ -25,7 +27,11 @@ export class Drain {
         });
       }
       // MCP's listening streams never end by themselves, so they are not waited for.
-      if (req.method === 'POST' && req.headers['mcp-method'] !== 'subscriptions/listen') {
+      const isListening =
+        req.method !== 'POST'
+          ? MCP_STREAM.test(req.path)
+          : req.headers['mcp-method'] === 'subscriptions/listen';
+      if (!isListening) {
         this.requests.enter();
         res.once('close', () => this.requests.leave());
       }

@@ -24,12 +24,12 @@ export function addDocsPage(app: IRouter): void {
   app.get('/docs', (req, res) => {
     // The page's links are relative, so that it works behind a proxy's path prefix.
     if (req.path.endsWith('/')) res.redirect('../docs');
-    else res.sendFile('index.html', { root: OWN, headers: HEADERS });
+    else res.sendFile('index.html', { root: OWN, acceptRanges: false, headers: HEADERS });
   });
 
   app.get('/docs/:asset', (req, res, next) => {
     const root = ASSET_FOLDERS.get(req.params.asset);
-    if (root) res.sendFile(req.params.asset, { root });
+    if (root) res.sendFile(req.params.asset, { root, acceptRanges: false });
     else next();
   });
 }

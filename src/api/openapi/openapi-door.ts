@@ -22,7 +22,7 @@ const toolsJson = perSnapshot(({ entries }) =>
 );
 
 /** The whole tool set as an OpenAPI tool server. */
-export function addOpenApiDoor(app: IRouter, { catalog, body }: DoorParts): void {
+export function addOpenApiDoor(app: IRouter, { catalog, body, redact }: DoorParts): void {
   app.get('/openapi.json', async (_req, res) =>
     sendJsonText(res, 200, documentJson(await catalog.settled())),
   );
@@ -37,7 +37,7 @@ export function addOpenApiDoor(app: IRouter, { catalog, body }: DoorParts): void
         code: 'invalid_request',
       });
     }
-    const { status, json } = resultBody(await catalog.call(entry, args, exchangeOf(res)));
+    const { status, json } = resultBody(await catalog.call(entry, args, exchangeOf(res)), redact);
     sendJsonText(res, status, json);
   });
 }

@@ -1,4 +1,5 @@
-import { tryParseJson, type JsonObject } from '../../base/json.js';
+import { mapStrings, tryParseJson, type JsonObject } from '../../base/json.js';
+import type { Redactor } from '../../config/redactor.js';
 import type { CallError, CallFailure } from '../../tools/call-error.js';
 import type { CallOutcome } from '../../tools/catalog.js';
 import type { CallToolResult } from '../../tools/source.js';
@@ -21,10 +22,13 @@ const STATUS_BY_RPC_CODE = new Map([
 ]);
 
 /** A call's outcome as an HTTP response, in the forms that mcpo's clients read. */
-export function resultBody({ result, error }: CallOutcome): { status: number; json: string } {
+export function resultBody(
+  { result, error }: CallOutcome,
+  redact: Redactor,
+): { status: number; json: string } {
   if (error) {
     const status = STATUS_BY_RPC_CODE.get(error.details.rpc?.code ?? 0) ?? STATUS_BY_FAILURE[error.failure];
-    return { status, json: JSON.stringify({ detail: detailOf(error) }) };
+    return { status, json: JSON.stringify({ detail: mapStrings(detailOf(error), redact) }) };
   }
   if (result.isError) {
     const message = result.content.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n');
