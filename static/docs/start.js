@@ -5,6 +5,8 @@ const form = document.getElementById('key-form');
 async function show(key) {
   const headers = key ? { authorization: `Bearer ${key}` } : {};
   const response = await fetch('openapi.json', { headers });
+  if (response.status === 401)
+    throw new Error(key ? "That key is not one of this gateway's." : 'This gateway needs its API key.');
   if (!response.ok) throw new Error((await response.json()).detail);
   form.hidden = true;
   const base = new URL('.', location.href).href.replace(/\/$/, '');
