@@ -4,10 +4,12 @@ import {
   createMcpHandler,
   isInitializeRequest,
   isLegacyRequest,
+  isSpecType,
   type AuthInfo,
 } from '@modelcontextprotocol/server';
 import type { IRouter, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
+import { isJsonObject } from '../../base/json.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf, headerOf, type Exchange } from '../exchange.js';
 import { buildServer } from './build-server.js';
@@ -16,6 +18,8 @@ import { Sessions, type McpClients, type Session } from './sessions.js';
 interface HttpSession extends Session {
   transport: NodeStreamableHTTPServerTransport;
   openRequests: number;
+  /** The ids of running calls that have a response to themselves; those of a batch share one. */
+  awaiting: Set<unknown>;
   idleTimer?: NodeJS.Timeout;
 }
 
@@ -45,7 +49,7 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
       keepAliveMs,
     });
     const server = buildServer({ catalog, log });
-    const session: HttpSession = { callerId, server, transport, openRequests: 0 };
+    const session: HttpSession = { callerId, server, transport, openRequests: 0, awaiting: new Set() };
     sessions.add(id, session, () => clearTimeout(session.idleTimer));
     await server.connect(transport);
     return session;
@@ -67,7 +71,9 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
     if (id === undefined && !isInitializeRequest(message)) throw noSession(req.method);
     const session = id === undefined ? await openSession(exchange) : sessions.get(id, exchange.callerId);
     keepOpenDuring(res, session, idleSeconds);
+    noteAwaiting(res, session, message);
     await session.transport.handleRequest(req, res, message);
+    if (res.statusCode === 202) endIfCancelled(session, message);
   });
 
   return {
@@ -94,6 +100,20 @@ function keepOpenDuring(res: Response, session: HttpSession, idleSeconds: number
   };
   if (res.destroyed) leave();
   else res.once('close', leave);
+}
+
+function noteAwaiting(res: Response, { awaiting }: HttpSession, message: unknown): void {
+  if (!isJsonObject(message) || message.method !== 'tools/call' || res.destroyed) return;
+  const { id } = message;
+  awaiting.add(id);
+  res.once('close', () => awaiting.delete(id));
+}
+
+/** A cancelled call is never answered. Its response would stay open, and hold up expiry and shutdown. */
+function endIfCancelled({ awaiting, transport }: HttpSession, message: unknown): void {
+  if (!isSpecType.CancelledNotification(message)) return;
+  const id = message.params.requestId;
+  if (id !== undefined && awaiting.has(id)) transport.closeSSEStream(id);
 }
 
 function noSession(method: string): GatewayError {
