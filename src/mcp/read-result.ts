@@ -1,18 +1,30 @@
 import { isSpecType } from '@modelcontextprotocol/client';
-import { isList, type JsonObject } from '../base/json.js';
+import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 import type { CallToolResult } from '../tools/source.js';
 
 /** A valid result comes back unchanged. A part that MCP does not define is kept as JSON text. */
-export function readResult({ content, isError, ...rest }: JsonObject): CallToolResult {
-  const parts = isList(content) ? content : content === undefined || content === null ? [] : [content];
+export function readResult(raw: JsonObject): CallToolResult {
+  const { content = [], isError, ...rest } = withoutNulls(raw);
   return {
-    content: parts.map((part) =>
-      isSpecType.ContentBlock(part)
-        ? part
-        : { type: 'text', text: typeof part === 'string' ? part : JSON.stringify(part) },
-    ),
-    // Python servers write unset fields as null.
-    ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== null)),
-    ...(isError === undefined || isError === null ? {} : { isError: Boolean(isError) }),
+    content: (isList(content) ? content : [content]).map(readPart),
+    ...rest,
+    ...(isError === undefined ? {} : { isError: Boolean(isError) }),
   };
+}
+
+function readPart(raw: unknown): CallToolResult['content'][number] {
+  if (isSpecType.ContentBlock(raw)) return raw;
+  if (isJsonObject(raw)) {
+    const part = withoutNulls(raw);
+    for (const key of ['annotations', 'resource']) {
+      if (isJsonObject(part[key])) part[key] = withoutNulls(part[key]);
+    }
+    if (isSpecType.ContentBlock(part)) return part;
+  }
+  return { type: 'text', text: typeof raw === 'string' ? raw : JSON.stringify(raw) };
+}
+
+/** Python servers write unset fields as null. */
+function withoutNulls(fields: JsonObject): JsonObject {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null));
 }

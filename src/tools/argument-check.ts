@@ -20,7 +20,14 @@ export class ArgumentCheck {
   /** Returns the arguments to send, or throws a `CallError` that names the one at fault. */
   run(name: string, tool: Tool, args: JsonObject): JsonObject {
     const validate = this.#validatorOf(tool);
-    const fits = (candidate: JsonObject): boolean => validate?.(candidate) ?? true;
+    const fits = (candidate: JsonObject): boolean => {
+      try {
+        return validate?.(candidate) ?? true;
+      } catch {
+        // A schema that refers to itself in a circle overflows the stack. Its server decides.
+        return true;
+      }
+    };
     if (fits(args)) return args;
 
     // Models and forms write `null` for an optional argument that they leave out.
@@ -28,7 +35,13 @@ export class ArgumentCheck {
     const given = Object.fromEntries(
       Object.entries(args).filter(([key, value]) => value !== null || required.includes(key)),
     );
-    if (fits(given)) return given;
+    if (fits(given)) {
+      // Where the schema takes `null` it has a meaning, such as "clear this field".
+      for (const key of Object.keys(tool.inputSchema.properties ?? {})) {
+        if (args[key] === null && fits({ ...given, [key]: null })) given[key] = null;
+      }
+      return given;
+    }
 
     const problems = (validate?.errors ?? []).map(toProblem);
     const list = problems.map(
