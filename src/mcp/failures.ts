@@ -1,5 +1,6 @@
 import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError, SseError } from '@modelcontextprotocol/client';
 import { isConnectFailure, messageOf } from '../base/errors.js';
+import { isJsonObject, tryParseJson } from '../base/json.js';
 import { CallError, type CallFailure } from '../tools/call-error.js';
 
 const CURES = new Map([
@@ -22,7 +23,16 @@ export function describeFailure(error: unknown): string {
   const status = httpStatusOf(error);
   if (status === undefined || status < 300) return messageOf(error).replace(/\.$/, '');
   const cure = CURES.get(status);
-  return `it answered HTTP ${status}${cure ? `. ${cure}` : ''}`;
+  if (cure) return `it answered HTTP ${status}. ${cure}`;
+  const reason = reasonInBody(error);
+  return `it answered HTTP ${status}${reason ? ` (${reason})` : ''}`;
+}
+
+/** The message of a JSON-RPC error in a refusal's body, which the SDK quotes in its own message. */
+function reasonInBody(error: unknown): string | undefined {
+  const text = messageOf(error);
+  const body = tryParseJson(text.slice(text.indexOf('{')));
+  return isJsonObject(body) && body.error ? messageOf(body.error).slice(0, 500) : undefined;
 }
 
 export function isTimeout(error: unknown): boolean {

@@ -144,11 +144,15 @@ export class Catalog {
       });
       if (await settlesWithin(result, seconds * 1000, signal)) return result;
     }
+    const setting =
+      entry.source.timeout === undefined
+        ? '"tools.timeout"'
+        : `the "timeout" of server "${entry.source.name}"`;
     const error = signal.aborted
       ? new CallError('cancelled', `The call to tool "${entry.name}" was cancelled.`)
       : new CallError(
           'timeout',
-          `Tool "${entry.name}" timed out after ${seconds} s and was cancelled; it may have done part of its work. The limit is "tools.timeout".`,
+          `Tool "${entry.name}" timed out after ${seconds} s and was cancelled; it may have done part of its work. The limit is ${setting}.`,
         );
     stop.abort(error.message);
     throw error;
