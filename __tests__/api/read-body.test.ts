@@ -22,6 +22,11 @@ test.each([
   ['no body', '', refusal(/"messages"/, 'invalid_request')],
   ['a list', [], refusal(/JSON object/, 'invalid_request')],
   ['no messages', { model: 'm' }, refusal(/"messages" is required/, 'invalid_request', 'messages')],
+  [
+    'too many messages',
+    { messages: Array(20_001).fill(0) },
+    refusal(/limit of 20000/, 'invalid_request', 'messages'),
+  ],
   ['no role', { messages: [user('a'), {}] }, refusal(/required/, 'invalid_request', 'messages[1].role')],
   ['deep nesting', '['.repeat(100_000), refusal(/limit of 128 levels/, 'body_too_complex')],
   [

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import Libsql from 'libsql';
@@ -30,6 +30,15 @@ const letDaysPass = (file, days) =>
   connect(file).exec(`update hand_offs set used_at = used_at - ${days * DAY_MS}`);
 
 describe('opening', () => {
+  test('after a clean close, a copy of the main file alone has everything', async () => {
+    const [file, copy] = [newFile(), newFile()];
+    const store = await open(file);
+    await store.toolLists.save('s', [{ name: 'kept' }]);
+    await store.close();
+    copyFileSync(file, copy);
+    expect(await (await open(copy)).toolLists.load('s')).toEqual([{ name: 'kept' }]);
+  });
+
   test('a new store gets every migration once, and keeps its data when reopened', async () => {
     const file = newFile();
     const record = JSON.stringify("'); drop table hand_offs; -- 🙂\0");

@@ -33,9 +33,11 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
   return {
     handOffs,
     toolLists: new ToolLists(db),
-    close: (): Promise<void> => {
+    close: async (): Promise<void> => {
       clearInterval(sweeper);
-      return db.destroy();
+      // libsql leaves its log behind. Emptying it makes a copy of the main file a whole backup.
+      await sql`pragma wal_checkpoint(truncate)`.execute(db).catch(() => undefined);
+      await db.destroy();
     },
   };
 }

@@ -65,6 +65,7 @@ function compile({ $schema, $async, ...schema }: JsonObject): ValidateFunction |
   // An instance per schema, since Ajv keeps all that it compiles and refuses a repeated `$id`.
   const ajv = new Ajv2020({
     strict: false,
+    ownProperties: true,
     meta: false,
     validateSchema: false,
     validateFormats: false,

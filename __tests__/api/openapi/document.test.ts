@@ -55,7 +55,7 @@ test('odd tools give a valid document that Open WebUI can read, and each can be 
       d: { $ref: '#/%E0' },
     },
     { a: { $ref: '#/properties/b' }, b: { $ref: '#/properties/a' } },
-    { $ref: string, $id: string, $anchor: string, properties: string },
+    { $ref: string, $id: string, $anchor: string, properties: string, constructor: string },
     { a: { $id: 'same', default: { $ref: '#/nowhere' } }, b: { $id: 'same', enum: [{ $ref: 'x' }] } },
     { a: { type: 'int', required: true, exclusiveMinimum: true, enum: [], pattern: '(?P<x>' } },
     { a: { type: 'array', items: [string, true] }, b: { type: ['string', 'string', null], anyOf: [] } },

@@ -4,10 +4,18 @@ import { formatPath } from '../../base/json.js';
 import type { ChatRequest } from '../../chat/chat-request.js';
 
 const MAX_GLOBS = 200;
+const MAX_ITEMS = 20_000;
 
 const mustBe = (what: string): { error: (issue: { input: unknown }) => string } => ({
   error: ({ input }) => (input === undefined ? `is required and must be ${what}` : `must be ${what}`),
 });
+
+/** The length is checked first: zod would otherwise write an issue for each of a million bad items. */
+const listOf = <T>(item: z.ZodType<T>, what: string): z.ZodType<T[]> =>
+  z
+    .array(z.unknown(), mustBe(what))
+    .max(MAX_ITEMS, `has more than the limit of ${MAX_ITEMS} items`)
+    .pipe(z.array(item));
 
 const message = z.looseObject({ role: z.string(mustBe('a string')) }, mustBe('an object'));
 
@@ -27,8 +35,11 @@ const tool = z
 const chatBody = z.looseObject(
   {
     model: z.string(mustBe('a string')).optional(),
-    messages: z.array(message, mustBe('an array of messages')).min(1, 'must have at least one message'),
-    tools: z.array(tool, mustBe('an array')).nullish(),
+    messages: listOf(message, 'an array of messages').refine(
+      (list) => list.length > 0,
+      'must have at least one message',
+    ),
+    tools: listOf(tool, 'an array').nullish(),
     tool_choice: z.union([z.string(), z.looseObject({})], mustBe('a string or an object')).nullish(),
     stream: z.boolean(mustBe('true or false')).nullish(),
     stream_options: z.looseObject({}, mustBe('an object')).nullish(),
