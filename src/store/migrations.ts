@@ -1,4 +1,6 @@
-import type { Kysely, Migration } from 'kysely';
+import type { ColumnDefinitionBuilder, Kysely, Migration } from 'kysely';
+
+const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
 
 /**
  * One entry per store format version, applied in the order of their names.
@@ -10,15 +12,49 @@ export const MIGRATIONS: Record<string, Migration> = {
       await db.schema
         .createTable('hand_offs')
         .addColumn('id', 'text', (column) => column.primaryKey())
-        .addColumn('caller', 'text', (column) => column.notNull())
-        .addColumn('record', 'text', (column) => column.notNull())
-        .addColumn('used_at', 'bigint', (column) => column.notNull())
+        .addColumn('caller', 'text', required)
+        .addColumn('record', 'text', required)
+        .addColumn('used_at', 'bigint', required)
         .execute();
       await db.schema.createIndex('hand_offs_by_use').on('hand_offs').column('used_at').execute();
       await db.schema
         .createTable('tool_lists')
         .addColumn('server', 'text', (column) => column.primaryKey())
-        .addColumn('tools', 'text', (column) => column.notNull())
+        .addColumn('tools', 'text', required)
+        .execute();
+    },
+  },
+
+  '002-registry': {
+    async up(db: Kysely<unknown>): Promise<void> {
+      await db.schema
+        .createTable('gadgets')
+        .addColumn('name', 'text', required)
+        .addColumn('version', 'text', required)
+        .addColumn('manifest', 'text', required)
+        .addColumn('metadata', 'text', required)
+        .addColumn('qasm', 'text', required)
+        .addPrimaryKeyConstraint('gadgets_key', ['name', 'version'])
+        .execute();
+      await db.schema
+        .createTable('gadget_changes')
+        .addColumn('id', 'text', (column) => column.primaryKey())
+        .addColumn('name', 'text', required)
+        .addColumn('version', 'text', required)
+        .addColumn('created_at', 'bigint', required)
+        .addColumn('promoted_to', 'text')
+        .addColumn('record', 'text', required)
+        .execute();
+      await db.schema
+        .createIndex('gadget_changes_by_gadget')
+        .on('gadget_changes')
+        .columns(['name', 'version', 'created_at'])
+        .execute();
+      await db.schema
+        .createTable('papers')
+        .addColumn('id', 'text', (column) => column.primaryKey())
+        .addColumn('record', 'text', required)
+        .addColumn('used_at', 'bigint', required)
         .execute();
     },
   },

@@ -4,6 +4,7 @@ import envPaths from 'env-paths';
 import { DEFAULT_MIGRATION_TABLE, Kysely, Migrator, sql } from 'kysely';
 import { messageOf, StartupError } from '../base/errors.js';
 import type { Log } from '../base/log.js';
+import { GadgetRecords } from './gadget-records.js';
 import { HandOffRecords } from './hand-off-records.js';
 import { MIGRATIONS } from './migrations.js';
 import { IN_MEMORY, sqliteDialect } from './sqlite-dialect.js';
@@ -13,6 +14,7 @@ import { ToolLists } from './tool-lists.js';
 export interface Store {
   handOffs: HandOffRecords;
   toolLists: ToolLists;
+  gadgets: GadgetRecords;
   close: () => Promise<void>;
 }
 
@@ -33,6 +35,7 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
   return {
     handOffs,
     toolLists: new ToolLists(db),
+    gadgets: new GadgetRecords(db),
     close: async (): Promise<void> => {
       clearInterval(sweeper);
       // libsql leaves its log behind. Emptying it makes a copy of the main file a whole backup.

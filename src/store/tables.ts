@@ -4,6 +4,16 @@ import type { Kysely } from 'kysely';
 export interface Tables {
   hand_offs: { id: string; caller: string; record: string; used_at: number };
   tool_lists: { server: string; tools: string };
+  gadgets: { name: string; version: string; manifest: string; metadata: string; qasm: string };
+  gadget_changes: {
+    id: string;
+    name: string;
+    version: string;
+    created_at: number;
+    promoted_to: string | null;
+    record: string;
+  };
+  papers: { id: string; record: string; used_at: number };
 }
 
 export type Database = Kysely<Tables>;
