@@ -1,34 +1,17 @@
 import { z } from 'zod';
-
-/** `${PORT}` gives text, so numbers and switches may be quoted. */
-const number = (schema: z.ZodType<number, number>): z.ZodType<number, number | string> =>
-  z.preprocess(
-    (value: number | string) => (typeof value === 'string' && value.trim() ? Number(value) : value),
-    schema,
-  );
-
-const flag = z.preprocess(
-  (value: boolean | 'true' | 'false') => (value === 'true' ? true : value === 'false' ? false : value),
-  z.boolean(),
-);
-
-const lowerCase = (value: string): unknown => (typeof value === 'string' ? value.toLowerCase() : value);
-
-// Node's timers overflow at 24.8 days.
-const seconds = number(z.number().min(0).max(2_000_000));
-const timeout = number(z.number().positive().max(2_000_000));
-const count = number(z.int().positive());
-const text = z.union([z.string(), z.number(), z.boolean()], 'expected text').transform(String);
-
-const httpUrl = z
-  .url({ protocol: /^https?$/, error: 'expected a URL that begins with http:// or https://', abort: true })
-  .refine((url) => !new URL(url).password && !new URL(url).username, {
-    error: 'expected a URL without a user name or password; send them in "headers"',
-  });
-
-const headerValue = text.pipe(z.string().regex(/^[\t\x20-\x7e]*$/, 'expected one line of ASCII text'));
-const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'expected a header name, without spaces or ":"');
-const headers = z.record(headerName, headerValue);
+import { registrySchema } from './registry-schema.js';
+import {
+  count,
+  flag,
+  headers,
+  headerValue,
+  httpUrl,
+  lowerCase,
+  number,
+  seconds,
+  text,
+  timeout,
+} from './values.js';
 
 const inferenceServer = z.strictObject({
   base_url: httpUrl.default('http://localhost:11434/v1'),
@@ -105,6 +88,8 @@ export const configSchema = z
     $schema: z.string().optional(),
     inference_server: inferenceServer.prefault({}),
     mcp_servers: z.record(z.string().min(1, 'expected a name that is not empty'), mcpServer).default({}),
+    // Off unless mentioned, so that another bridge's file gives the tools that it gave there.
+    registry: registrySchema.prefault({ enabled: false }),
     tools: z
       .strictObject({
         max_rounds: count.default(20),

@@ -1,5 +1,5 @@
 import { Ajv2020, type ErrorObject, type ValidateFunction } from 'ajv/dist/2020.js';
-import { formatPath, type JsonObject } from '../base/json.js';
+import type { JsonObject } from '../base/json.js';
 import { CallError, type ArgumentProblem } from './call-error.js';
 import type { Tool } from './source.js';
 
@@ -43,15 +43,7 @@ export class ArgumentCheck {
       return given;
     }
 
-    const problems = (validate?.errors ?? []).map(toProblem);
-    const list = problems.map(
-      ({ path, message }) => `${path.length > 0 ? `"${formatPath(path)}"` : 'the arguments'} ${message}`,
-    );
-    throw new CallError(
-      'invalid_arguments',
-      `Invalid arguments for tool "${name}": ${[...new Set(list)].join('; ')}.`,
-      { problems },
-    );
+    throw CallError.invalidArguments(name, (validate?.errors ?? []).map(toProblem));
   }
 
   #validatorOf(tool: Tool): ValidateFunction | null {

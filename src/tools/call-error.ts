@@ -1,3 +1,5 @@
+import { formatPath } from '../base/json.js';
+
 export type CallFailure =
   /** The arguments do not fit the tool's schema. */
   | 'invalid_arguments'
@@ -34,5 +36,13 @@ export class CallError extends Error {
     super(message);
     this.failure = failure;
     this.details = details;
+  }
+
+  static invalidArguments(tool: string, problems: ArgumentProblem[]): CallError {
+    const list = problems.map(
+      ({ path, message }) => `${path.length > 0 ? `"${formatPath(path)}"` : 'the arguments'} ${message}`,
+    );
+    const message = `Invalid arguments for tool "${tool}": ${[...new Set(list)].join('; ')}.`;
+    return new CallError('invalid_arguments', message, { problems });
   }
 }

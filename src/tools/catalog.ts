@@ -102,7 +102,9 @@ export class Catalog {
     let outcome: Omit<CallOutcome, 'ms'>;
     this.running.enter();
     try {
-      const checked = this.#argumentCheck.run(entry.name, entry.tool, args);
+      const checked = entry.source.checksArguments
+        ? args
+        : this.#argumentCheck.run(entry.name, entry.tool, args);
       outcome = { result: await this.#callInTime(entry, checked, context) };
     } catch (thrown) {
       const error = thrown instanceof CallError ? thrown : new CallError('rejected', messageOf(thrown));

@@ -27,6 +27,8 @@ export interface ToolSource {
   readonly tools: readonly Tool[];
   /** Seconds that a call may take, in place of `tools.timeout`. */
   readonly timeout?: number | undefined;
+  /** True if `call` checks the arguments itself, and may accept more than the schemas list. */
+  readonly checksArguments?: boolean;
   /** Settles once the source has had its first try, successful or not. */
   start(onToolsChanged: () => void): Promise<void>;
   status(): SourceStatus;
