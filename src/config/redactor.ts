@@ -13,6 +13,7 @@ const SHORTEST_SECRET = 6;
 /** Hides every secret that the config or the environment holds, wherever a text repeats it. */
 export function createRedactor(config: Config, env: Environment): Redactor {
   const { inference_server: model } = config;
+  const { mineru } = config.registry.papers;
   const found = [
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
@@ -20,6 +21,8 @@ export function createRedactor(config: Config, env: Environment): Redactor {
     ...secretsInUrl(model.base_url),
     ...secretsAmong(Object.entries(model.headers)),
     ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
+    mineru?.api_key,
+    ...(mineru ? secretsOfServer({ ...mineru, headers: {} }) : []),
     ...secretsAmong(Object.entries(env)),
   ];
   const secrets = [...new Set(found)]
@@ -29,7 +32,12 @@ export function createRedactor(config: Config, env: Environment): Redactor {
   return (text) => secrets.reduce((safe, secret) => safe.replaceAll(secret, '***'), text);
 }
 
-function secretsOfServer({ env, headers, url, args }: McpServerConfig): string[] {
+function secretsOfServer({
+  env,
+  headers,
+  url,
+  args,
+}: Pick<McpServerConfig, 'env' | 'headers' | 'url' | 'args'>): string[] {
   // Both `--token=value` and `--token value`.
   const flags = args.map((arg, at): [string, string | undefined] => {
     const [, name = '', value] = /^(-[\w-]+|[A-Z_]+(?==))(?:=(.*))?$/s.exec(arg) ?? [];

@@ -7,6 +7,7 @@ import type { Log } from '../base/log.js';
 import { GadgetRecords } from './gadget-records.js';
 import { HandOffRecords } from './hand-off-records.js';
 import { MIGRATIONS } from './migrations.js';
+import { PaperRecords } from './paper-records.js';
 import { IN_MEMORY, sqliteDialect } from './sqlite-dialect.js';
 import type { Database } from './tables.js';
 import { ToolLists } from './tool-lists.js';
@@ -15,6 +16,7 @@ export interface Store {
   handOffs: HandOffRecords;
   toolLists: ToolLists;
   gadgets: GadgetRecords;
+  papers: PaperRecords;
   close: () => Promise<void>;
 }
 
@@ -24,11 +26,12 @@ const SWEEP_EVERY_MS = 3600 * 1000;
 export async function openStore(url: string | undefined, log: Log): Promise<Store> {
   const db = await openDatabase(url);
   const handOffs = new HandOffRecords(db);
+  const papers = new PaperRecords(db);
 
-  const sweep = (): Promise<void> =>
-    handOffs
-      .deleteExpired()
-      .catch((error: unknown) => log.warn(`Expired records cannot be deleted: ${messageOf(error)}`));
+  const sweep = (): Promise<unknown> =>
+    Promise.all([handOffs.deleteExpired(), papers.deleteExpired()]).catch((error: unknown) =>
+      log.warn(`Expired records cannot be deleted: ${messageOf(error)}`),
+    );
   await sweep();
   const sweeper = setInterval(() => void sweep(), SWEEP_EVERY_MS).unref();
 
@@ -36,6 +39,7 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
     handOffs,
     toolLists: new ToolLists(db),
     gadgets: new GadgetRecords(db),
+    papers,
     close: async (): Promise<void> => {
       clearInterval(sweeper);
       // libsql leaves its log behind. Emptying it makes a copy of the main file a whole backup.
