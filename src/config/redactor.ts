@@ -1,3 +1,4 @@
+import type { MineruConfig } from './papers-schema.js';
 import type { Config, McpServerConfig } from './schema.js';
 import type { Environment } from './variables.js';
 
@@ -13,23 +14,33 @@ const SHORTEST_SECRET = 6;
 /** Hides every secret that the config or the environment holds, wherever a text repeats it. */
 export function createRedactor(config: Config, env: Environment): Redactor {
   const { inference_server: model } = config;
-  const { mineru } = config.registry.papers;
-  const found = [
+  return hide([
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
     model.api_key,
     ...secretsInUrl(model.base_url),
     ...secretsAmong(Object.entries(model.headers)),
     ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
-    mineru?.api_key,
-    ...(mineru ? secretsOfServer({ ...mineru, headers: {} }) : []),
+    ...secretsOfMineru(config.registry.papers.mineru),
     ...secretsAmong(Object.entries(env)),
-  ];
+  ]);
+}
+
+/** For what MinerU says, which reaches the model. */
+export function createMineruRedactor(mineru: MineruConfig, env: Environment): Redactor {
+  return hide([...secretsOfMineru(mineru), ...secretsAmong(Object.entries(env))]);
+}
+
+function hide(found: (string | undefined)[]): Redactor {
   const secrets = [...new Set(found)]
     .filter((secret) => secret !== undefined)
     .filter((secret) => secret.length >= SHORTEST_SECRET && !PLACEHOLDERS.has(secret))
     .sort((a, b) => b.length - a.length);
   return (text) => secrets.reduce((safe, secret) => safe.replaceAll(secret, '***'), text);
+}
+
+function secretsOfMineru(mineru: MineruConfig | undefined): (string | undefined)[] {
+  return mineru ? [mineru.api_key, ...secretsOfServer({ ...mineru, headers: mineru.options })] : [];
 }
 
 function secretsOfServer({

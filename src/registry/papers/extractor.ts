@@ -20,6 +20,7 @@ export class Extractor {
   readonly #config: PapersConfig;
   readonly #records: PaperRecords;
   readonly #threads = new TaskThreads<PdfTasks>('registry/papers/pdf-thread.js');
+  readonly #running = new Map<string, Promise<void>>();
   #mineruTurn: Promise<unknown> = Promise.resolve();
 
   constructor(config: PapersConfig, records: PaperRecords) {
@@ -40,15 +41,26 @@ export class Extractor {
     const sha256 = Buffer.from(await subtle.digest('SHA-256', new Uint8Array(bytes))).toString('hex');
     const recipe = JSON.stringify([sha256, engine, REVISION, mineru?.args, mineru?.options]);
     const id = `paper-${createHash('sha256').update(recipe).digest('hex').slice(0, 20)}`;
-    if ((await this.#records.find(id)) !== undefined) return id;
-
-    const paper: Paper = { id, engine, sha256, ...(await this.#run(bytes, signal)) };
-    await this.#records.save(id, JSON.stringify(paper));
+    // The same content may be on its way under another name.
+    for (let twin = this.#running.get(id); twin; twin = this.#running.get(id)) {
+      await settlesWithin(twin, Infinity, signal);
+      signal.throwIfAborted();
+    }
+    const running = this.#store({ id, engine, sha256 }, bytes, signal).finally(() =>
+      this.#running.delete(id),
+    );
+    this.#running.set(id, running);
+    await running;
     return id;
   }
 
   close(): Promise<void> {
     return this.#threads.close();
+  }
+
+  async #store(paper: Omit<Paper, keyof Extraction>, bytes: Buffer, signal: AbortSignal): Promise<void> {
+    if ((await this.#records.find(paper.id)) !== undefined) return;
+    await this.#records.save(paper.id, JSON.stringify({ ...paper, ...(await this.#run(bytes, signal)) }));
   }
 
   async #run(bytes: Buffer, signal: AbortSignal): Promise<Extraction> {

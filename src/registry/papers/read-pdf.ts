@@ -99,7 +99,9 @@ async function readOutline(pdf: Pdf): Promise<OutlineEntry[]> {
       await visit(items, depth + 1);
     }
   };
-  await visit(((await pdf.getOutline()) as Bookmark[] | null) ?? [], 1);
+  // Its type leaves out the null of a PDF without an outline.
+  const outline: unknown = await pdf.getOutline();
+  if (Array.isArray(outline)) await visit(outline as Bookmark[], 1);
   return entries;
 }
 

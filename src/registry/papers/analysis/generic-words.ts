@@ -19,5 +19,5 @@ export const GENERIC_WORDS: ReadonlySet<string> = new Set(
     error pair single multi one two three four five six seven eight nine ten first second last least most
     significant high low apply applied applies prepare preparation create make made build built compute
     computing computation implement implementation perform return give take add turn put leave hold read
-    write written decomposed decomposition iterative inverse transform estimation search`),
+    write written decomposed decomposition iterative inverse transform estimation search arithmetic`),
 );

@@ -8,6 +8,8 @@ export type Block =
   | { kind: 'code'; lines: Line[] }
   | { kind: 'table'; markdown: string };
 
+const FULL_LINE_CHARS = 50;
+
 /** Divides one flow's lines into headings, tables, code and paragraphs. */
 export function blocksOf(lines: Line[], context: HeadingContext): Block[] {
   const blocks: Block[] = [];
@@ -35,12 +37,17 @@ function continues(paragraph: Line[], [line, below]: [Line, Line | undefined], b
   const above = paragraph.at(-1);
   if (!above || (line.isMono && below?.isMono)) return false;
   const { size } = line;
-  if (line.y - above.y > 1.25 * body.leading * Math.max(size, above.size)) return false;
+  const step = (line.y - above.y) / Math.max(size, above.size);
+  const endsSentence = /[.!?:]["”)]?$/.test(above.text);
+  // An abstract can be set more loosely than the body.
+  const isMidSentence = !endsSentence && above.font === line.font && above.text.length > FULL_LINE_CHARS;
+  if (step > (isMidSentence ? 1.6 : 1.25) * body.leading) return false;
   if (Math.abs(size - above.size) > 0.15 * size) return false;
 
-  const endsSentence = /[.!?:]["”)]?$/.test(above.text);
   if (LIST_MARK.test(line.text) && (endsSentence || /^[•◦▪]/.test(line.text))) return false;
-  const isHanging = paragraph.length === 1 && LIST_MARK.test(above.text);
+  // In lists and bibliographies it is the first line that juts out.
+  const isHanging = paragraph.length === 1 && above.right > line.right - size;
+  if (endsSentence && paragraph.length > 1 && above.left - line.left > 0.7 * size) return false;
   const isIndented = line.left - above.left > 0.7 * size && !isHanging;
   const endsShort = line.right - above.right > 5 * size;
   return !(endsSentence && (isIndented || endsShort));

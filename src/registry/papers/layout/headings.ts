@@ -24,7 +24,9 @@ export interface Heading {
 }
 
 const MAX_LINES = 3;
+const NEAR_LINES = 5;
 const MAX_CHARS = 120;
+const LEAST_PROSE_CHARS = 35;
 const NUMBER =
   /^(?:(?:chapter|appendix) )?(\d{1,2}(?:\.\d{1,2})*\.?|[IVX]+\.|[A-Z](?:\.\d{1,2})+\.?|[A-Z]\.):? /i;
 const USUAL =
@@ -41,7 +43,7 @@ export function outlineKey(title: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-/** The heading that begins at this line: by the outline, else by its number, else by its size. */
+/** The heading that begins at this line: by the outline, else by its number, else by its type. */
 export function headingAt(lines: Line[], at: number, context: HeadingContext): Heading | undefined {
   const line = lines[at];
   if (!line || line.text.length > MAX_CHARS || !/\p{L}{2}/u.test(line.text)) return undefined;
@@ -64,14 +66,26 @@ export function headingAt(lines: Line[], at: number, context: HeadingContext): H
   const length = isLarge || (line.font !== body.font && run.length < MAX_LINES) ? run.length : 1;
   if (!standsOut || line.size < 0.85 * body.size || /[.,;]$/.test(run[length - 1]?.text ?? ''))
     return undefined;
+  // A chart's scale and legend look like numbered headings, but no body text is near.
+  const near = lines.slice(Math.max(0, at - NEAR_LINES), at + 1 + NEAR_LINES);
+  if (!near.some(({ font, size }) => font === body.font && size === body.size)) return undefined;
   const number = NUMBER.exec(line.text);
-  if (number?.[1] && /^\p{Lu}/u.test(line.text.slice(number[0].length))) {
+  if (
+    number?.[1] &&
+    (isLarge || /\d\.\d/.test(number[1]) || /^\p{Lu}/u.test(line.text.slice(number[0].length)))
+  ) {
     return { level: 1 + depthOf(number[1]), length };
   }
-  // Beside the title, large text is mostly names of authors.
-  const least = titleSize === undefined ? 1.12 : 1.25;
-  if (hasOutline || line.size <= least * body.size || line.cells.length > 1) return undefined;
-  return { level: line.size > 1.3 * body.size ? 2 : 3, length };
+  if (hasOutline || line.cells.length > 1) return undefined;
+  // Names of authors and labels in figures stand out too, but no prose follows them.
+  const below = lines[at + length];
+  const opensProse =
+    below?.font === body.font && below.size === body.size && below.text.length > LEAST_PROSE_CHARS;
+  if (isLarge && (opensProse || (titleSize === undefined && line.size > 1.3 * body.size))) {
+    return { level: line.size > 1.3 * body.size ? 2 : 3, length };
+  }
+  const isBold = line.hasOneFont && line.font !== body.font && /^\p{Lu}[^:=.]*$/u.test(line.text);
+  return isBold && opensProse && line.left < below.left + line.size ? { level: 3, length } : undefined;
 }
 
 /** The line, and those right below it in the same type. */

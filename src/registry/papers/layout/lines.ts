@@ -4,6 +4,7 @@ import type { Span } from './pdf-text.js';
 export interface Line extends Span {
   /** Its pieces between wide gaps. */
   cells: Span[];
+  hasOneFont: boolean;
 }
 
 /** In font sizes. */
@@ -43,7 +44,11 @@ export function cellsOf(spans: Span[]): Span[] {
 }
 
 export function linesOf(spans: Span[]): Line[] {
-  return rowsOf(spans).map((row) => ({ ...join(row), cells: cellsOf(row) }));
+  return rowsOf(spans).map((row) => ({
+    ...join(row),
+    cells: cellsOf(row),
+    hasOneFont: row.every(({ font }) => font === row[0]?.font),
+  }));
 }
 
 /** The value that most of the characters have. */
@@ -65,12 +70,21 @@ function continues(last: Span, next: Span): boolean {
 function join(spans: Span[]): Span {
   let text = '';
   let [left, right] = [Infinity, -Infinity];
+  let base: Span | undefined;
+  let script = '';
   for (const span of spans) {
-    text += (span.left - right > WORD_GAP * span.size ? ' ' : '') + span.text;
+    const gap = span.left - right > WORD_GAP * span.size ? ' ' : '';
+    const mark = base && (script || !gap) ? scriptMark(span, base) : '';
+    if (mark === script) text += gap + span.text;
+    else text += (script && '}') + (mark ? `${mark}{` : gap) + span.text;
+    script = mark;
+    if (!mark) base = span;
     [left, right] = [Math.min(left, span.left), Math.max(right, span.right)];
   }
   return {
-    text: mendAccents(text).replace(/\s+/g, ' ').trim(),
+    text: mendAccents(script ? `${text}}` : text)
+      .replace(/\s+/g, ' ')
+      .trim(),
     left,
     right,
     y: prevailing(spans, ({ y }) => y) ?? 0,
@@ -79,6 +93,13 @@ function join(spans: Span[]): Span {
     isMono:
       spans.every(({ isMono, text }) => isMono || !/\p{L}/u.test(text)) && spans.some(({ isMono }) => isMono),
   };
+}
+
+/** Without TeX's marks, 2 to the power of 10 would read as 210. */
+function scriptMark(span: Span, base: Span): string {
+  const rise = (base.y - span.y) / base.size;
+  if (span.size > 0.85 * base.size || Math.abs(rise) < 0.1) return '';
+  return rise > 0 ? '^' : '_';
 }
 
 const ACCENTS: Partial<Record<string, string>> = { '¨': '\u0308', '´': '\u0301', '¸': '\u0327', ˇ: '\u030c' };

@@ -5,6 +5,8 @@ export const LIST_MARK = /^([•◦▪∙*–-]|\[\d+\]|\(?(\d{1,2}|[a-z])[.)])(
 /** In font sizes. Rules and padding set rows further apart than lines. */
 const ROW_GAP = 2.8;
 const MAX_COLUMNS = 40;
+/** Aligned equations and their tall brackets also leave common gaps. */
+const FORMULA_PIECE = /^[()[\]{}∑∏∫√ ]+$|=/;
 
 type Column = Pick<Span, 'left' | 'right'>;
 
@@ -14,7 +16,7 @@ export function tableAt(lines: Line[], start: number): { markdown: string; lengt
   let columns: Column[] = [];
   for (let at = start, line = lines[at]; line; line = lines[++at]) {
     const above = rows.at(-1);
-    if (above && line.y - above.y > ROW_GAP * line.size) break;
+    if (above && (line.y - above.y > ROW_GAP * line.size || line.size > 1.3 * above.size)) break;
     // A line of one cell belongs to the table only between two of its rows.
     if (!isRow(line) && !(above && isRow(lines[at + 1]) && line.cells.length === 1)) break;
     const widened = merge([...columns, ...line.cells]);
@@ -31,6 +33,9 @@ export function tableAt(lines: Line[], start: number): { markdown: string; lengt
   // Loosely set prose has wide gaps too, but they do not line up.
   const filled = rows.reduce((sum, { cells }) => sum + cells.length, 0);
   if (filled < 0.6 * rows.length * columns.length) return undefined;
+
+  const mathematical = rows.flatMap(({ cells }) => cells).filter(({ text }) => FORMULA_PIECE.test(text));
+  if (mathematical.length > 0.25 * filled) return undefined;
 
   const [head = [], ...body] = rows.map(({ cells }) => columns.map((column) => textIn(column, cells)));
   const markdown = [head, head.map(() => '---'), ...body].map((row) => `| ${row.join(' | ')} |`).join('\n');

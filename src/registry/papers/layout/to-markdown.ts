@@ -2,6 +2,7 @@ import { blocksOf, type Block } from './blocks.js';
 import { dropMargins } from './drop-margins.js';
 import { outlineKey, type BodyStyle } from './headings.js';
 import { linesOf, prevailing, type Line } from './lines.js';
+import { markMonospace } from './mark-monospace.js';
 import type { PdfText } from './pdf-text.js';
 import { readingOrder } from './reading-order.js';
 
@@ -9,7 +10,7 @@ const MAX_INDENT = 40;
 
 /** Rebuilds a document's structure from where its text lies on the pages. */
 export function toMarkdown({ pages, outline }: PdfText): string {
-  const flowsByPage = dropMargins(pages).map((page) => readingOrder(page).map(linesOf));
+  const flowsByPage = dropMargins(markMonospace(pages)).map((page) => readingOrder(page).map(linesOf));
   const body = bodyStyle(flowsByPage.flat());
   const blocks = flowsByPage.flatMap((flows, page) => {
     const entries = outline.filter((entry) => (entry.page ?? page) === page);
@@ -52,12 +53,14 @@ function titleSize(lines: Line[], body: BodyStyle): number | undefined {
   return size > 1.12 * body.size && stretches.length === 1 ? size : undefined;
 }
 
-/** Joins a sentence that the end of a column or page has cut. */
+/** Joins a sentence that the end of a column or page has cut, and the pieces of the title. */
 function mendParagraphs(blocks: Block[]): Block[] {
   const mended: Block[] = [];
   for (const block of blocks) {
     const last = mended.at(-1);
-    if (
+    if (last?.kind === 'heading' && block.kind === 'heading' && last.level === 1 && block.level === 1) {
+      last.lines.push(...block.lines);
+    } else if (
       last?.kind === 'paragraph' &&
       block.kind === 'paragraph' &&
       isCut(last.lines.at(-1), block.lines[0])

@@ -72,7 +72,9 @@ async function run({ command, args, env }: Command, signal: AbortSignal): Promis
   const ending = child.signalCode
     ? `was ended by ${child.signalCode}`
     : `exited with code ${String(child.exitCode)}`;
-  throw new MineruError(`its command ${ending} (${tail.replace(/\s+/g, ' ').trim() || 'no output'})`);
+  // A word that was cut could be the end of a secret, which would no longer be recognised.
+  const said = tail.length < TAIL_CHARS ? tail : tail.replace(/^\S*/, '');
+  throw new MineruError(`its command ${ending} (${said.replace(/\s+/g, ' ').trim() || 'no output'})`);
 }
 
 async function killTree({ pid, exitCode }: ChildProcess): Promise<void> {

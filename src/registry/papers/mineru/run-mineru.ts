@@ -1,7 +1,9 @@
 import type { MineruConfig } from '../../../config/papers-schema.js';
+import { createMineruRedactor } from '../../../config/redactor.js';
 import { RegistryError } from '../../registry-error.js';
 import { MAX_TEXT_CHARS } from '../paper.js';
 import { callApi } from './call-api.js';
+import { MineruError } from './mineru-error.js';
 import { runCommand } from './run-command.js';
 
 const IMAGE = /!\[([^[\]\n]{0,500})\]\([^()\s]*\)|<img\b[^<>]*>/g;
@@ -10,9 +12,14 @@ const IMAGE = /!\[([^[\]\n]{0,500})\]\([^()\s]*\)|<img\b[^<>]*>/g;
 export async function runMineru(pdf: Buffer, config: MineruConfig, signal: AbortSignal): Promise<string> {
   signal.throwIfAborted();
   const { url, command = '' } = config;
-  const output = await (url
+  const running = url
     ? callApi(pdf, { ...config, url }, signal)
-    : runCommand(pdf, { ...config, command }, signal));
+    : runCommand(pdf, { ...config, command }, signal);
+  const output = await running.catch((error: unknown) => {
+    if (error instanceof MineruError)
+      error.message = createMineruRedactor(config, process.env)(error.message);
+    throw error;
+  });
   const markdown = output
     .replace(IMAGE, (_image, alt?: string) => (alt ? `[Figure: ${alt}]` : '[Figure]'))
     .replace(/[^\P{Cc}\n\t]/gu, '');

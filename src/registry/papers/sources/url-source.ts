@@ -47,7 +47,7 @@ async function download(
         signal,
         headers: { accept: 'application/pdf, */*;q=0.1', 'user-agent': 'toolspan' },
       });
-      // A body that is left unread fails when the agent is destroyed.
+      // A body that is left unread fails when it is destroyed.
       body.on('error', () => undefined);
       if (statusCode === 200) {
         checkSize(Number(headers['content-length']), limit);
@@ -56,6 +56,7 @@ async function download(
       if (!REDIRECTS.has(statusCode) || typeof headers.location !== 'string') {
         throw new Error(`it answered with status ${statusCode}`);
       }
+      body.destroy();
       url = checkUrl(headers.location, url, network);
     }
     throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
