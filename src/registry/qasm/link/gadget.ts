@@ -1,0 +1,69 @@
+import { defineGate, type Gate, isUnitary, type Register } from '../circuit/circuit.js';
+import { bind } from '../circuit/inline.js';
+import type { Elaborated } from '../elaborate/elaborate.js';
+import { checkNesting } from '../limits.js';
+import { Fault } from '../qasm-error.js';
+import type { Program } from '../syntax/tree.js';
+
+export interface Gadget {
+  /** If the gadget is not unitary this is never defined, only inlined, and its bits follow its qubits. */
+  gate: Gate;
+  isUnitary: boolean;
+  bits: readonly Register[];
+  isProgram: boolean;
+  /** The published gadgets that it is or needs, dependencies first. */
+  uses: readonly string[];
+}
+
+export interface GadgetNames {
+  name: string | undefined;
+  origin: string;
+  uses: readonly string[];
+}
+
+/** A source that applies anything is a whole program. Otherwise it is called through one of its gates. */
+export function toGadget(program: Program, elaborated: Elaborated, names: GadgetNames): Gadget {
+  const { circuit, elaboration } = elaborated;
+  const { name = 'gadget', origin, uses } = names;
+  const at = program.source.base;
+  const defined = [...elaboration.gates.values()];
+  const entry = defined.find((gate) => plain(gate.name) === plain(name)) ?? defined.at(-1);
+  if (entry && circuit.operations.length === 0) {
+    return {
+      gate: entry.standard ? entry : { ...entry, origin },
+      isUnitary: true,
+      bits: [],
+      isProgram: false,
+      uses,
+    };
+  }
+
+  const qubits = circuit.registers.filter(({ type }) => type === 'qubit').sort(byPhysicalNumber);
+  if (qubits.length === 0) {
+    throw new Fault(at, 'A gadget must define a gate, or declare qubits and act on them. This does neither.');
+  }
+  const bits = circuit.registers.filter(({ type }) => type !== 'qubit');
+  const wires: number[] = [];
+  [...qubits, ...bits].flatMap((register) => register.wires).forEach((old, index) => (wires[old] = index));
+  const parameters = circuit.inputs.map((input) => input.name);
+  const angles = parameters.map((_, index) => ({ kind: 'parameter', index }) as const);
+  const body = bind(circuit.operations, { wires, angles, budget: elaboration.budget });
+  const gate = { ...defineGate({ name, parameters, operands: qubits.flatMap(elementsOf), body }), origin };
+  checkNesting(gate.nesting, at);
+  const unitary = body.every(isUnitary);
+  return { gate, isUnitary: unitary, bits: unitary ? [] : bits, isProgram: true, uses };
+}
+
+export function elementsOf({ name, wires, isScalar }: Omit<Register, 'type'>): string[] {
+  return isScalar ? [name] : wires.map((_, index) => `${name}[${index}]`);
+}
+
+/** `bell-pair`, `bell_pair` and `BellPair` are one name. */
+function plain(name: string): string {
+  return name.toLowerCase().replace(/[-_. ]/g, '');
+}
+
+function byPhysicalNumber(a: Register, b: Register): number {
+  const rank = ({ name }: Register): number => (name.startsWith('$') ? Number(name.slice(1)) : -1);
+  return rank(a) - rank(b);
+}
