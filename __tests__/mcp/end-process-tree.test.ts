@@ -1,20 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runToolspan, serveToolspan } from '../support/command.js';
 import { linesOf, tempFolder } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
+import { isRunning } from '../support/processes.js';
 import { until } from '../support/until.js';
 import { oddServer } from '../support/upstreams.js';
-
-function isRunning(pid: string) {
-  try {
-    process.kill(Number(pid), 0);
-    // In a container without an init process, a dead orphan stays in the table.
-    return !existsSync('/proc') || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
 
 const newFile = () => join(tempFolder(), 'file');
 const configured = (mcp_servers: object) => [

@@ -8,11 +8,11 @@ import {
   type Transport,
 } from '@modelcontextprotocol/client';
 import spawn from 'cross-spawn';
+import { endProcessTree, USES_PROCESS_GROUPS } from '../base/end-process-tree.js';
 import { codeOf, messageOf } from '../base/errors.js';
 import { settlesWithin } from '../base/wait.js';
 import type { Environment } from '../config/variables.js';
 import { CallError } from '../tools/call-error.js';
-import { endProcessTree, USES_PROCESS_GROUPS } from './end-process-tree.js';
 
 export interface ChildOptions {
   command: string;

@@ -1,10 +1,10 @@
-import { execFile, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import spawn from 'cross-spawn';
+import { endProcessTree, USES_PROCESS_GROUPS } from '../../../base/end-process-tree.js';
 import { codeOf, messageOf } from '../../../base/errors.js';
 import { settlesWithin } from '../../../base/wait.js';
 import type { MineruConfig } from '../../../config/papers-schema.js';
@@ -13,7 +13,6 @@ import { MineruError, OUTPUT_LIMIT } from './mineru-error.js';
 
 type Command = Pick<MineruConfig, 'args' | 'env'> & { command: string };
 
-const USES_PROCESS_GROUPS = process.platform !== 'win32';
 const LAST_OUTPUT_MS = 500;
 const TAIL_CHARS = 500;
 /** What Python, its models and a GPU need. The gateway's keys stay behind. */
@@ -56,6 +55,7 @@ async function run({ command, args, env }: Command, signal: AbortSignal): Promis
   for (const pipe of [child.stdout, child.stderr]) {
     pipe?.setEncoding('utf8').on('data', (text: string) => (tail = (tail + text).slice(-TAIL_CHARS)));
   }
+  const exited = new Promise((resolve) => child.once('exit', resolve));
   const drained = new Promise((resolve) => child.once('close', resolve));
   try {
     await once(child, 'exit', { signal });
@@ -64,7 +64,7 @@ async function run({ command, args, env }: Command, signal: AbortSignal): Promis
     throw new MineruError(`the command "${command}" ${cause}`);
   } finally {
     // Also after a normal exit: MinerU starts servers and workers of its own.
-    await killTree(child);
+    await endProcessTree(child, exited);
     await settlesWithin(drained, LAST_OUTPUT_MS);
     for (const pipe of child.stdio) pipe?.destroy();
   }
@@ -75,15 +75,4 @@ async function run({ command, args, env }: Command, signal: AbortSignal): Promis
   // A word that was cut could be the end of a secret, which would no longer be recognised.
   const said = tail.length < TAIL_CHARS ? tail : tail.replace(/^\S*/, '');
   throw new MineruError(`its command ${ending} (${said.replace(/\s+/g, ' ').trim() || 'no output'})`);
-}
-
-async function killTree({ pid, exitCode }: ChildProcess): Promise<void> {
-  if (pid === undefined) return;
-  try {
-    if (USES_PROCESS_GROUPS) process.kill(-pid, 'SIGKILL');
-    else if (exitCode === null)
-      await new Promise((done) => execFile('taskkill', ['/pid', String(pid), '/T', '/F'], done));
-  } catch {
-    // The group has no members left.
-  }
 }

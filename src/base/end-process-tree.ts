@@ -1,6 +1,6 @@
 import { execFile, type ChildProcess } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { settlesWithin } from '../base/wait.js';
+import { settlesWithin } from './wait.js';
 
 const AFTER_STDIN_MS = 500;
 const AFTER_SIGTERM_MS = 2000;
