@@ -9,6 +9,7 @@ import { StartupError } from './base/errors.js';
 import { Log } from './base/log.js';
 import { deferred, settlesWithin } from './base/wait.js';
 import { HandOffs } from './chat/hand-offs.js';
+import { ingestModel } from './chat/ingest-model.js';
 import { ToolLoop } from './chat/tool-loop.js';
 import { parseConfig } from './config/parse-config.js';
 import { createRedactor } from './config/redactor.js';
@@ -16,6 +17,7 @@ import type { Config, ConfigInput } from './config/schema.js';
 import type { Environment } from './config/variables.js';
 import { McpSource } from './mcp/mcp-source.js';
 import { ModelServer } from './models/model-server.js';
+import { RegistrySource } from './registry/registry-source.js';
 import { openStore } from './store/open-store.js';
 import { Catalog } from './tools/catalog.js';
 import type { ToolSource } from './tools/source.js';
@@ -45,7 +47,7 @@ export interface Gateway {
 export async function createGateway(input: ConfigInput = {}, options: GatewayOptions = {}): Promise<Gateway> {
   const { env = process.env, logStream = process.stderr, sources: ownSources = [] } = options;
   const { config, warnings } = parseConfig(input);
-  refuseSharedNames([...ownSources.map(({ name }) => name), ...Object.keys(config.mcp_servers)]);
+  refuseSharedNames(config, ownSources);
   const redact = createRedactor(config, env);
   const log = Log.create({ level: config.logging.log_level, stream: logStream, redact });
   for (const warning of warnings) log.warn(warning);
@@ -56,7 +58,16 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     ([name, server]) =>
       new McpSource({ name, config: server, env, via, toolLists: store.toolLists, redact, log }),
   );
-  const catalog = new Catalog({ sources: [...ownSources, ...servers], config: config.tools, redact, log });
+  const askModel = ingestModel(config, { log, via, redact });
+  const registry = config.registry.enabled
+    ? [new RegistrySource({ config: config.registry, store, askModel, log })]
+    : [];
+  const catalog = new Catalog({
+    sources: [...registry, ...ownSources, ...servers],
+    config: config.tools,
+    redact,
+    log,
+  });
   const model = new ModelServer(config.inference_server);
   const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config: config.tools });
   const keys = new Keys(config);
@@ -95,7 +106,13 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   };
 }
 
-function refuseSharedNames(names: readonly string[]): void {
+function refuseSharedNames({ registry, mcp_servers }: Config, ownSources: readonly ToolSource[]): void {
+  const names = [...ownSources.map(({ name }) => name), ...Object.keys(mcp_servers)];
+  if (registry.enabled && names.includes('registry')) {
+    throw new StartupError(
+      'The name "registry" is the built-in registry\'s. Rename your server, or set "registry.enabled" to false.',
+    );
+  }
   const shared = names.find((name, at) => names.indexOf(name) !== at);
   if (shared !== undefined)
     throw new StartupError(`Two tool sources are called "${shared}". Rename one of them.`);

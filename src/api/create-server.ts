@@ -14,6 +14,7 @@ import { addDocsPage } from './openapi/docs-page.js';
 import { addOpenApiDoor } from './openapi/openapi-door.js';
 import { addProbes } from './probes/probes.js';
 import { BodyReader } from './read-body.js';
+import { addRegistryDoor } from './registry/registry-door.js';
 import { notFound, renderError } from './respond.js';
 
 export interface ServerParts extends Omit<DoorParts, 'body'> {
@@ -49,6 +50,7 @@ export function createServer(parts: ServerParts): ApiServer {
   app.use(keys.guard(), drain.guard());
   addOpenAiDoor(app, doorParts);
   addOpenApiDoor(app, doorParts);
+  addRegistryDoor(app, doorParts);
   const mcp = addMcpDoor(app, doorParts);
   app.use(notFound, renderError(parts.redact));
 

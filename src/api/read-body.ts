@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { GatewayError, messageOf } from '../base/errors.js';
 import { exceededJsonLimit } from '../base/json-limits.js';
+import { isJsonObject, type JsonObject } from '../base/json.js';
 
 /** Reads request bodies within the limits. `express.json()` costs several times as much per request. */
 export class BodyReader {
@@ -45,6 +46,16 @@ export class BodyReader {
       );
     }
     return parseJsonBody(await this.bytes(req));
+  }
+
+  /** A body of arguments. An empty one has none. */
+  async object(req: Request): Promise<JsonObject> {
+    const body = (await this.json(req)) ?? {};
+    if (isJsonObject(body)) return body;
+    throw new GatewayError('The request body must be a JSON object of arguments.', {
+      status: 422,
+      code: 'invalid_request',
+    });
   }
 }
 

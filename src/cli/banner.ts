@@ -25,6 +25,7 @@ export function banner({
       ['Config', file ?? 'none (defaults and environment)'],
       ['Model server', model.origin + model.pathname],
       ['MCP servers', Object.keys(config.mcp_servers).join(', ') || 'none yet: add them under "mcp_servers"'],
+      ['Gadget registry', config.registry.enabled ? `${url}/gadgets` : 'off'],
       ['API key', new Keys(config).areRequired ? 'required' : 'not required'],
     ],
   ];

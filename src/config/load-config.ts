@@ -27,7 +27,8 @@ export interface LoadedConfig extends ParsedConfig {
   env: Environment;
 }
 
-const NO_FILE: ConfigFile = { values: {}, warnings: [], locate: () => 'config' };
+/** The registry is on, so that a first run has tools. */
+const NO_FILE: ConfigFile = { values: { registry: {} }, warnings: [], locate: () => 'config' };
 
 /** Flags beat the file, the file beats the environment, then `.env`, then the defaults. */
 export function loadConfig(options: LoadConfigOptions = {}): LoadedConfig {

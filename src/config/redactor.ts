@@ -18,6 +18,7 @@ export function createRedactor(config: Config, env: Environment): Redactor {
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
     model.api_key,
+    config.registry.ingest_model?.api_key,
     ...secretsInUrl(model.base_url),
     ...secretsAmong(Object.entries(model.headers)),
     ...Object.values(config.mcp_servers).flatMap(secretsOfServer),

@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { isJsonObject, type JsonObject } from '../base/json.js';
+import { qgcSettings } from './qgc-variables.js';
 import type { Environment } from './variables.js';
 
 /** One value from outside the config file, and the name by which the user knows its origin. */
@@ -33,6 +34,7 @@ export function environmentSettings(env: Environment, file: JsonObject): Setting
   // OPENAI_API_KEY must not travel to a host that the file names, unless the file asks for it.
   const namesHost = valueAt(file, ['inference_server', 'base_url']) !== undefined;
   if (!namesHost) settings.push(...openAiSettings(env, valueAt(file, ['inference_server', 'api_key'])));
+  if (file.registry !== undefined) settings.push(...qgcSettings(env));
   // An empty string sets nothing: `"api_key": ""` must not switch off TOOLSPAN_API_KEY.
   return settings.filter(({ path }) => (valueAt(file, path) ?? '') === '');
 }

@@ -16,6 +16,9 @@ export interface Refusal {
   fields: JsonObject;
 }
 
+/** Where a failed result's `_meta` holds its refusal. */
+export const REFUSAL_KEY = 'toolspan/refusal';
+
 export function toRefusal(error: RegistryError): Refusal {
   const { message, code, type, param, ...fields } = error.toJSON().error;
   return { status: error.status, code: String(code), message: error.message, fields };

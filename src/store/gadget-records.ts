@@ -1,3 +1,4 @@
+import type { SelectQueryBuilder } from 'kysely';
 import type { Database, Tables } from './tables.js';
 
 export type GadgetRow = Tables['gadgets'];
@@ -45,31 +46,33 @@ export class GadgetRecords {
     await this.#db.insertInto('gadget_changes').values(row).execute();
   }
 
-  /** Oldest first. With an id, only that one, and only if it is this version's. */
-  changes({ name, version }: GadgetKey, id?: string): Promise<ChangeRow[]> {
-    const all = this.#db
-      .selectFrom('gadget_changes')
+  /** Oldest first. */
+  changes(key: GadgetKey, { limit, offset }: { limit: number; offset: number }): Promise<ChangeRow[]> {
+    return this.#changesOf(key)
       .selectAll()
-      .where('name', '=', name)
-      .where('version', '=', version);
-    return (id === undefined ? all : all.where('id', '=', id)).orderBy('created_at').orderBy('id').execute();
+      .orderBy('created_at')
+      .orderBy('id')
+      .limit(limit)
+      .offset(offset)
+      .execute();
   }
 
-  async countChanges({ name, version }: GadgetKey): Promise<number> {
-    const { count } = await this.#db
-      .selectFrom('gadget_changes')
-      .select(({ fn }) => fn.countAll().as('count'))
-      .where('name', '=', name)
-      .where('version', '=', version)
+  findChange(key: GadgetKey, id: string): Promise<ChangeRow | undefined> {
+    return this.#changesOf(key).selectAll().where('id', '=', id).executeTakeFirst();
+  }
+
+  async countChanges(key: GadgetKey): Promise<{ count: number; lastAt: number }> {
+    const { count, last } = await this.#changesOf(key)
+      .select(({ fn }) => [fn.countAll().as('count'), fn.max<number | null>('created_at').as('last')])
       .executeTakeFirstOrThrow();
-    return Number(count);
+    return { count: Number(count), lastAt: last ?? 0 };
   }
 
-  /** False if it was promoted, or is gone. */
-  async deleteChange(id: string): Promise<boolean> {
+  /** False if it was promoted, or is not this version's. */
+  async deleteChange({ name, version }: GadgetKey, id: string): Promise<boolean> {
     const { numDeletedRows } = await this.#db
       .deleteFrom('gadget_changes')
-      .where('id', '=', id)
+      .where((where) => where.and({ name, version, id }))
       .where('promoted_to', 'is', null)
       .executeTakeFirst();
     return numDeletedRows === 1n;
@@ -88,5 +91,9 @@ export class GadgetRecords {
       await change.set({ promoted_to: null }).execute();
       return 'version_taken';
     });
+  }
+
+  #changesOf({ name, version }: GadgetKey): SelectQueryBuilder<Tables, 'gadget_changes', object> {
+    return this.#db.selectFrom('gadget_changes').where((where) => where.and({ name, version }));
   }
 }

@@ -1,6 +1,4 @@
 import type { IRouter } from 'express';
-import { GatewayError } from '../../base/errors.js';
-import { isJsonObject } from '../../base/json.js';
 import { perSnapshot } from '../../tools/snapshot.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf } from '../exchange.js';
@@ -29,14 +27,8 @@ export function addOpenApiDoor(app: IRouter, { catalog, body, redact }: DoorPart
   app.get('/tools', async (_req, res) => sendJsonText(res, 200, toolsJson(await catalog.settled())));
 
   app.post('/tools/:name', async (req, res) => {
-    const args = (await body.json(req)) ?? {};
+    const args = await body.object(req);
     const entry = (await catalog.settled()).get(req.params.name);
-    if (!isJsonObject(args)) {
-      throw new GatewayError("The request body must be a JSON object of the tool's arguments.", {
-        status: 422,
-        code: 'invalid_request',
-      });
-    }
     const { status, json } = resultBody(await catalog.call(entry, args, exchangeOf(res)), redact);
     sendJsonText(res, status, json);
   });

@@ -36,6 +36,8 @@ export interface LinkedGadget {
   name: string;
   version: string;
   qasm: string;
+  /** All that its markers may stand for. A gadget published later under a region's label must not change it. */
+  dependsOn?: string[];
 }
 
 export interface CompileInput {

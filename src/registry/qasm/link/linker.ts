@@ -108,7 +108,8 @@ export class Linker {
     const choice = choose(marker, isOwn ? overrides.get(target) : undefined);
     if ('qasm' in choice) return this.#readInline(choice.qasm, target, marker, program.version);
 
-    const published = this.#published.get(choice.name);
+    const needs = this.#published.get(this.#loading.at(-1) ?? '')?.dependsOn;
+    const published = needs?.includes(choice.name) === false ? undefined : this.#published.get(choice.name);
     const isCycle = this.#loading.includes(choice.name);
     if (published && !isCycle) return this.#gadgets.get(published.name) ?? this.#load(published, marker.at);
     if (choice.isOptional) {

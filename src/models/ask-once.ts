@@ -1,0 +1,15 @@
+import type { ModelContext, ModelServer } from './model-server.js';
+import type { Round, RoundRequest } from './round.js';
+
+/** One whole answer, for the gateway's own questions to a model. */
+export async function askOnce(
+  model: ModelServer,
+  request: RoundRequest,
+  context: ModelContext,
+): Promise<Round> {
+  const stream = model.round(request, context, false);
+  for (;;) {
+    const step = await stream.next();
+    if (step.done) return step.value;
+  }
+}

@@ -1,0 +1,118 @@
+import { messageOf } from '../base/errors.js';
+import type { Log } from '../base/log.js';
+import type { RegistryConfig } from '../config/registry-schema.js';
+import type { Store } from '../store/open-store.js';
+import { CallError } from '../tools/call-error.js';
+import type { CallToolResult, SourceCall, SourceStatus, Tool, ToolSource } from '../tools/source.js';
+import { BUILT_INS } from './built-ins.js';
+import { Changes } from './changes.js';
+import { Circuits } from './circuits.js';
+import type { RegistryTool } from './define-tool.js';
+import { Papers } from './papers/papers.js';
+import type { AskModel } from './propose-labels.js';
+import { Publisher } from './publisher.js';
+import { REFUSAL_KEY, RegistryError, toRefusal } from './registry-error.js';
+import { Shelf } from './shelf.js';
+import { changeTools, unlistedChangeTools } from './tools/change-tools.js';
+import { compileCircuit } from './tools/compile-tool.js';
+import { ingestGadget } from './tools/ingest-tool.js';
+import { getGadget, resolveDependencies, searchGadgets } from './tools/lookup-tools.js';
+
+export interface RegistryOptions {
+  config: RegistryConfig;
+  store: Pick<Store, 'gadgets' | 'papers'>;
+  /** For labelling ingested gadgets, if a model is configured for that. */
+  askModel: AskModel | undefined;
+  log: Log;
+}
+
+const BUILT_IN_VERSION = '1.0.0';
+
+/** The gadget registry, as the tool source `registry`. */
+export class RegistrySource implements ToolSource {
+  readonly name = 'registry';
+  readonly checksArguments = true;
+  readonly tools: readonly Tool[];
+  readonly #byName: ReadonlyMap<string, RegistryTool>;
+  readonly #shelf: Shelf;
+  readonly #circuits: Circuits;
+  readonly #publisher: Publisher;
+  readonly #papers: Papers;
+  readonly #log: Log;
+  readonly #closed = new AbortController();
+  #stocking: Promise<void> | undefined;
+
+  constructor({ config, store, askModel, log }: RegistryOptions) {
+    const shelf = (this.#shelf = new Shelf(store.gadgets));
+    const circuits = (this.#circuits = new Circuits(shelf));
+    this.#log = log.with({ server: this.name });
+    this.#publisher = new Publisher({ shelf, circuits, askModel });
+    const listGadgets = shelf.latest.bind(shelf);
+    this.#papers = new Papers({ config: config.papers, records: store.papers, listGadgets, log: this.#log });
+
+    const parts = { shelf, circuits, changes: new Changes(store.gadgets, circuits) };
+    const listed = [
+      searchGadgets(shelf),
+      getGadget(shelf),
+      compileCircuit(circuits),
+      resolveDependencies(shelf),
+      ingestGadget(this.#publisher),
+      ...changeTools(parts),
+      ...this.#papers.tools,
+    ];
+    this.tools = listed.map(({ definition }) => definition);
+    this.#byName = new Map(
+      [...listed, ...unlistedChangeTools(parts)].map((tool) => [tool.definition.name, tool]),
+    );
+  }
+
+  /** The tools are known at once. Only calls wait for the built-ins. */
+  start(): Promise<void> {
+    this.#stocking = this.#addBuiltIns().catch((error: unknown) => {
+      if (!this.#closed.signal.aborted)
+        this.#log.error(`The built-in gadgets cannot be stored: ${messageOf(error)}`);
+    });
+    return Promise.resolve();
+  }
+
+  status(): SourceStatus {
+    return { state: 'connected', transport: 'built-in' };
+  }
+
+  async call({ name, arguments: args, signal }: SourceCall): Promise<CallToolResult> {
+    const tool = this.#byName.get(name);
+    if (!tool) throw new CallError('rejected', `The registry has no tool "${name}".`);
+    await this.#stocking;
+    try {
+      const result = await tool.run(args, signal);
+      return { content: [{ type: 'text', text: JSON.stringify(result) }], structuredContent: result };
+    } catch (error) {
+      if (!(error instanceof RegistryError)) throw error;
+      // Not in `structuredContent`, which clients check against the schema of a success.
+      return {
+        content: [{ type: 'text', text: error.message }],
+        isError: true,
+        _meta: { [REFUSAL_KEY]: toRefusal(error) },
+      };
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed.abort();
+    await this.#stocking;
+    await Promise.all([this.#circuits.close(), this.#papers.close()]);
+  }
+
+  /** They are published like any gadget, so a later release cannot change what a store holds. */
+  async #addBuiltIns(): Promise<void> {
+    for (const builtIn of BUILT_INS) {
+      if ((await this.#shelf.versions(builtIn.name)).some(({ version }) => version === BUILT_IN_VERSION))
+        continue;
+      const submission = { ...builtIn, version: BUILT_IN_VERSION, depends_on: [], metadata: {} };
+      await this.#publisher.publish(submission, 'built-in', this.#closed.signal).catch((error: unknown) => {
+        // Another process on the same store was quicker.
+        if (!(error instanceof RegistryError && error.code === 'version_exists')) throw error;
+      });
+    }
+  }
+}

@@ -1,0 +1,10 @@
+import { compile } from '../qasm/compile.js';
+import { describeGadget } from '../qasm/describe-gadget.js';
+import { findReferences } from '../qasm/find-references.js';
+import { unifiedDiff } from '../unified-diff.js';
+import { serveTasks } from './serve-tasks.js';
+
+const tasks = { compile, describeGadget, findReferences, unifiedDiff };
+
+export type CircuitTasks = typeof tasks;
+export default serveTasks(tasks);
