@@ -82,6 +82,16 @@ test('an unknown gadget in a circuit is an error with its position', async () =>
   });
 });
 
+test("a marker's name may be in any case, and a bad range is an error with its position", async () => {
+  const compile = (id) =>
+    registry.send('/compile', { initial_qasm: program(`@gadget("${id}") q[0], q[1];`) });
+  expect((await compile('Bell-Pair')).body.report.gadgets_used).toEqual(['bell-pair@1.0.0']);
+  expect(await compile('bell-pair@one')).toMatchObject({
+    status: 422,
+    body: { error: { line: 4, column: 1 } },
+  });
+});
+
 test("a gadget's markers become its dependencies, and do not follow into a new major version", async () => {
   await registry.publish('inner@1.0.0', {}, 'cx q[0], q[1];');
   const { manifest } = await registry.publish(

@@ -2,7 +2,7 @@ import type { JsonObject } from '../base/json.js';
 import { idOf, type Manifest } from './manifest.js';
 import { RegistryError } from './registry-error.js';
 import type { Shelf } from './shelf.js';
-import { inRange } from './versions.js';
+import { inRange, isRange } from './versions.js';
 
 /** A gadget that the caller asks for. */
 export interface Wish {
@@ -51,6 +51,14 @@ export async function resolve(wishes: readonly Wish[], shelf: Shelf): Promise<Ma
     const need = needs[next];
     if (!need) return undefined;
     if (++steps > MAX_STEPS || chosen.size > MAX_GADGETS) throw conflict ?? tooLarge();
+    if (need.range !== undefined && !isRange(need.range)) {
+      throw failure(
+        422,
+        'invalid_version',
+        need,
+        `"${need.range}" is not a version or a range. Write one such as 1.0.0 or ^1.0.`,
+      );
+    }
     const fitting = await candidatesFor(need);
     const blame = new Set(
       chainOf(need)

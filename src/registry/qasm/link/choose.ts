@@ -18,7 +18,11 @@ export function choose(marker: Marker, replacement: Override['replacement'] | un
   if (replacement?.qasm !== undefined) return { qasm: replacement.qasm };
   const name = replacement?.name ?? marker.name;
   const range = replacement?.version ?? (name === marker.name ? marker.range : undefined);
-  return { name, range, isOptional: !replacement && range === undefined && Boolean(marker.body?.length) };
+  return {
+    name: name.toLowerCase(),
+    range,
+    isOptional: !replacement && range === undefined && Boolean(marker.body?.length),
+  };
 }
 
 export function overrideLabel(target: string): string {
