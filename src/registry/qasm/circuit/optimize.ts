@@ -51,7 +51,10 @@ function simplify(operations: readonly Operation[], pass: Pass): Operation[] {
     }
     const { wires } = operation;
     if (operation.kind === 'call') {
-      if (doesNothing(operation)) return void pass.savings++;
+      if (doesNothing(operation)) {
+        pass.savings++;
+        return;
+      }
       const place = history.get(wires[0] ?? ANY_WIRE)?.at(-1) ?? -1;
       const last = kept[place];
       const isAdjacent =
