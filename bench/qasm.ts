@@ -21,6 +21,10 @@ function gate(index: number): string {
 const marker = (index: number): string => `@gadget("bell-pair") ${qubit(index)}, ${qubit(index + 1)};`;
 const nest = (level: number): string =>
   level === 0 ? 'gate g0 a { t a; }' : `gate g${level} a { g${level - 1} a; g${level - 1} a; }`;
+const branchingNest = (level: number): string =>
+  level === 0
+    ? 'gate g0(k) a { rz(k) a; }'
+    : `gate g${level}(k) a { g${level - 1}(k / 3) a; g${level - 1}(k + 1.1) a; }`;
 
 function report(name: string, qasm: string, mode: CompileInput['mode'] = 'baseline'): void {
   let outcome = '';
@@ -43,6 +47,7 @@ report('100,000 gates', program(100_000, gate));
 report('100,000 gates, optimize', program(100_000, gate), 'optimize');
 report('50,000 markers', program(50_000, marker));
 report('A nest of 2^50 gates', `${program(51, nest)}g50 q[0];`);
+report('A nest with 2^50 differing angles', `${program(51, branchingNest)}g50(1) q[0];`);
 report('A loop of 10^12 like turns', 'qubit[2] q; for int i in [1:10**12] { cx q[0], q[1]; }');
 report('A loop of 10^12 differing turns', 'qubit q; for int i in [1:10**12] { rz(i) q; }');
 report('1,000,000 gates', program(1_000_000, gate));

@@ -11,6 +11,7 @@ export interface Source {
 /** The texts of one compilation, laid end to end so that one number says where anything is. */
 export class Sources {
   readonly #sources: Source[] = [];
+  readonly #bases: number[] = [];
   readonly #lineStarts = new Map<Source, number[]>();
   readonly #warnings = new Map<string, string>();
   length = 0;
@@ -19,6 +20,7 @@ export class Sources {
     const plain = written.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
     const source = { text: plain.endsWith('\n') ? plain : `${plain}\n`, base: this.length, label };
     this.#sources.push(source);
+    this.#bases.push(source.base);
     this.length += source.text.length + 1;
     if (this.length > LIMITS.characters) {
       throw tooLarge(source.base, 'Too many characters', LIMITS.characters, 'Split the program.');
@@ -36,13 +38,8 @@ export class Sources {
     const starts = this.#lineStarts.get(source) ?? lineStarts(source.text);
     this.#lineStarts.set(source, starts);
     const offset = Math.min(at - source.base, source.text.length - 1);
-    let [low, high] = [0, starts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((starts[middle] ?? 0) <= offset) low = middle;
-      else high = middle;
-    }
-    const place = { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+    const line = lastNotAbove(starts, offset);
+    const place = { line: line + 1, column: offset - (starts[line] ?? 0) + 1 };
     return source.label === undefined ? place : { ...place, source: source.label };
   }
 
@@ -71,7 +68,7 @@ export class Sources {
   }
 
   #holding(at: number): Source {
-    return this.#sources.findLast(({ base }) => base <= at) ?? { text: '\n', base: 0, label: undefined };
+    return this.#sources[lastNotAbove(this.#bases, at)] ?? { text: '\n', base: 0, label: undefined };
   }
 }
 
@@ -79,4 +76,14 @@ function lineStarts(text: string): number[] {
   const starts = [0];
   for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) starts.push(end + 1);
   return starts;
+}
+
+function lastNotAbove(ascending: readonly number[], limit: number): number {
+  let [low, high] = [0, ascending.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if ((ascending[middle] ?? 0) <= limit) low = middle;
+    else high = middle;
+  }
+  return low;
 }

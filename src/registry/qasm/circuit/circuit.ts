@@ -24,6 +24,8 @@ export interface Gate {
   origin?: string;
   /** How many definitions deep it goes. */
   nesting: number;
+  /** How many library gates it comes to when inlined, taking each loop once. */
+  size: number;
   /** True when its parameters can change which gates it applies, through `pow`. */
   hasVariableShape: boolean;
 }
@@ -87,10 +89,11 @@ export function* flatten(operations: readonly Operation[]): Generator<Operation>
 }
 
 export function defineGate(shape: Pick<Gate, 'name' | 'parameters' | 'operands' | 'body'>): Gate {
-  const gate = { ...shape, standard: undefined, nesting: 1, hasVariableShape: false };
+  const gate = { ...shape, standard: undefined, nesting: 1, size: 0, hasVariableShape: false };
   for (const inner of flatten(shape.body ?? [])) {
     if (inner.kind !== 'call') continue;
     gate.nesting = Math.max(gate.nesting, inner.gate.nesting + 1);
+    gate.size += inner.gate.standard ? 1 : inner.gate.size;
     gate.hasVariableShape ||=
       inner.gate.hasVariableShape ||
       inner.modifiers.some((modifier) => modifier.kind === 'pow' && typeof modifier.exponent !== 'number');

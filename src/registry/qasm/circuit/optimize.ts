@@ -82,6 +82,7 @@ function simplify(operations: readonly Operation[], pass: Pass): Operation[] {
       if (lowered?.length === 0) pass.savings++;
       return (lowered && lowered.length <= 1 ? lowered : [operation]).forEach(add);
     }
+    if (pass.inlinesGates) pass.budget.expect(operation.gate.size, operation.at);
     const body = pass.inlinesGates ? inline(operation, pass.budget) : undefined;
     if (body) body.forEach(expand);
     else add(operation);

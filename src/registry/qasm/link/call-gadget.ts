@@ -74,9 +74,8 @@ function bindQubits(
 ): { calls: number[][]; operands: string[] } {
   const { marker, gadget } = site;
   const isListed = marker.operands.length > 0 || !marker.body;
-  const qubits = isListed
-    ? marker.operands.flatMap((operand) => spread(operand, context))
-    : qubitsUsed(site.replaced, context);
+  const qubits = isListed ? [] : qubitsUsed(site.replaced, context);
+  for (const operand of marker.operands) for (const qubit of spread(operand, context)) qubits.push(qubit);
   if (qubits.length === arity) {
     const wires = qubits.map(({ wire }) => wire);
     checkDistinct(wires, marker, context);

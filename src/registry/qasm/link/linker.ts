@@ -74,16 +74,15 @@ export class Linker {
       earlier && 'statements' in earlier ? earlier : (earlier?.gadget ?? this.#find(marker, unit));
     if (!found) return execute(marker.body ?? [], context);
 
-    const redeclared = new Set('statements' in found ? found.statements.map(declaredName) : []);
     const body = marker.body ?? [];
-    const kept = body.filter((old) => DECLARATIONS.has(old.kind) && !redeclared.has(declaredName(old) ?? ''));
+    const kept = marker.body ? declarationsToKeep(body, found) : body;
     execute(kept, context);
     if ('statements' in found) {
       if (!context.isDiscarded) unit.replacements.set(marker, { kept, by: found });
       return execute(found.statements, context);
     }
     const replaced = body.filter(({ kind }) => !DECLARATIONS.has(kind));
-    if (!earlier && [...walk(replaced)].some(({ kind }) => kind === 'assign')) {
+    if (!earlier && marker.body && [...walk(replaced)].some(({ kind }) => kind === 'assign')) {
       this.sources.warn(
         marker.at,
         `The region ${quote(marker.name)} set bits or variables that its gadget does not.`,
@@ -167,6 +166,11 @@ function isFragment({ statements }: Program): boolean {
     statements.some(({ kind }) => !DECLARATIONS.has(kind) && kind !== 'directive') ||
     statements.every(({ kind }) => kind !== 'gate')
   );
+}
+
+function declarationsToKeep(body: readonly Statement[], by: Gadget | Program): Statement[] {
+  const redeclared = new Set('statements' in by ? by.statements.map(declaredName) : []);
+  return body.filter((old) => DECLARATIONS.has(old.kind) && !redeclared.has(declaredName(old) ?? ''));
 }
 
 function declaredName(statement: Statement): string | undefined {

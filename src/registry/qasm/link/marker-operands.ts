@@ -16,8 +16,10 @@ export function spread(operand: Expression, context: Context): Qubit[] {
   const { sources, budget } = context.elaboration;
   const selected = wiresOf(operand, context, 'qubit');
   budget.spend(selected.wires.length / 2, operand.at);
-  let texts = elementsOf({ ...selected, name: sources.slice(operand.at, operand.end) });
-  if (!selected.isScalar && operand.kind === 'index' && isLiteral(operand.index)) {
+  const name = sources.slice(operand.at, operand.end);
+  if (selected.isScalar) return [{ wire: selected.wires[0] ?? ANY_WIRE, text: name }];
+  let texts = elementsOf({ ...selected, name });
+  if (operand.kind === 'index' && isLiteral(operand.index)) {
     const { target } = operand;
     const positions = selectPositions(operand, wiresOf(target, context), context, evaluate);
     texts = positions.map((position) => `${sources.slice(target.at, target.end)}[${position}]`);

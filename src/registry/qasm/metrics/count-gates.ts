@@ -21,6 +21,9 @@ const NOT_KNOWN: Counts = { gates: NaN, cnots: NaN, ts: NaN, rotations: NaN };
 const ONE_UNKNOWN_GATE: Counts = { gates: 1, cnots: 0, ts: NaN, rotations: NaN };
 const CNOT: Counts = { ...NOTHING, gates: 1, cnots: 1 };
 
+/** Expanding a gate for new angles and keeping the result costs about as much as this many statements. */
+const STEPS_TO_REMEMBER = 12;
+
 /** Counts as if expanded to `cx` and one-qubit gates. A gate is expanded once for each set of angles. */
 export function countGates(operations: readonly Operation[], budget: Budget, note: Note): Counts {
   const known = new Map<Gate, Map<string, Counts>>();
@@ -82,6 +85,7 @@ export function countGates(operations: readonly Operation[], budget: Budget, not
     if (lowered) return total(lowered);
 
     const isLibrary = gate.standard !== undefined;
+    if (!isLibrary) budget.spend(STEPS_TO_REMEMBER, at);
     const isControlled = controlsOf(call).length > 0;
     const angles = call.angles.map((angle) => (typeof angle === 'number' ? angle : UNKNOWN));
     const body = isLibrary && isControlled ? undefined : inline({ ...call, angles }, budget);
