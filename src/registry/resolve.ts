@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { JsonObject } from '../base/json.js';
 import { idOf, type Manifest } from './manifest.js';
 import { RegistryError } from './registry-error.js';
@@ -22,92 +23,119 @@ interface Choice {
   need: Need;
 }
 
-/** The gadgets whose versions brought about a dead end. Trying others of the rest cannot help. */
-type Blame = Set<string>;
+interface DeadEnd {
+  /** The gadgets whose versions brought it about. Trying others of the rest cannot help. */
+  blame: Set<string>;
+  /** The need that was not met. */
+  need: Need;
+  /** An earlier need that no version meets along with it, or else the choice that it does not fit. */
+  rival: Need | Choice;
+}
 
 const MAX_GADGETS = 1000;
 const MAX_STEPS = 50_000;
+const MAX_TEXT = 200;
 
 /** One version of each gadget that the wishes need, as new as all ranges allow, dependencies first. */
-export async function resolve(wishes: readonly Wish[], shelf: Shelf): Promise<Manifest[]> {
+export async function resolve(
+  wishes: readonly Wish[],
+  shelf: Pick<Shelf, 'versions' | 'explainMiss'>,
+): Promise<Manifest[]> {
+  if (wishes.length > MAX_GADGETS) throw tooLarge();
+  for (const wish of wishes) checkWish(wish);
   const needs: Need[] = wishes.map((wish) => ({ ...wish, name: wish.name.toLowerCase() }));
   const chosen = new Map<string, Choice>();
   const versions = new Map<string, Manifest[]>();
-  const candidates = new Map<string, Manifest[]>();
-  let conflict: RegistryError | undefined;
+  const candidates = new Map<string, Set<Manifest>>();
   let steps = 0;
 
-  async function candidatesFor({ name, range }: Need): Promise<Manifest[]> {
+  async function candidatesFor({ name, range }: Need): Promise<Set<Manifest>> {
     const all = versions.get(name) ?? (await shelf.versions(name));
     const key = `${name} ${String(range)}`;
-    const found = candidates.get(key) ?? inRange(all, range);
+    const found = candidates.get(key) ?? new Set(inRange(all, range));
     versions.set(name, all);
     candidates.set(key, found);
     return found;
   }
 
+  async function opposing(need: Need, earlier: number): Promise<Need | undefined> {
+    const fitting = [...(await candidatesFor(need))];
+    for (const other of needs.filter(({ name }, at) => at < earlier && name === need.name)) {
+      const others = await candidatesFor(other);
+      if (others.size > 0 && !fitting.some((manifest) => others.has(manifest))) return other;
+    }
+    return undefined;
+  }
+
   /** Meets the needs from this one on, going back to older versions after a conflict. */
-  async function meet(next: number): Promise<Blame | undefined> {
+  async function meet(next: number): Promise<DeadEnd | undefined> {
     const need = needs[next];
     if (!need) return undefined;
-    if (++steps > MAX_STEPS || chosen.size > MAX_GADGETS) throw conflict ?? tooLarge();
-    if (need.range !== undefined && !isRange(need.range)) {
-      throw failure(
-        422,
-        'invalid_version',
-        need,
-        `"${need.range}" is not a version or a range. Write one such as 1.0.0 or ^1.0.`,
-      );
-    }
+    if (++steps > MAX_STEPS || chosen.size > MAX_GADGETS) throw tooLarge();
+    // A long search must not hold up other requests.
+    if (steps % 200 === 0) await setImmediate();
     const fitting = await candidatesFor(need);
-    const blame = new Set(
-      chainOf(need)
-        .slice(0, -1)
-        .map(({ name }) => name),
-    );
+    const held = chosen.get(need.name);
+    // What is missing is reported afterwards, and only if the version that needs it stays chosen.
+    if (fitting.size === 0 || (held && fitting.has(held.manifest))) return meet(next + 1);
 
-    if (fitting.length === 0) {
-      // Falling back to an older version would hide a broken new one.
-      if (!conflict)
-        throw failure(404, 'unknown_gadget', need, await shelf.explainMiss(need.name, need.range));
-      return blame;
-    }
-    const rival = chosen.get(need.name);
-    if (rival) {
-      if (fitting.includes(rival.manifest)) return meet(next + 1);
-      const problem = `No one version of "${need.name}" fits both ${describe(rival.need)} and ${describe(need)}.`;
-      conflict ??= failure(
-        409,
-        'version_conflict',
-        { ...need, at: chainOf(need)[0]?.at, of: undefined },
-        problem,
-      );
-      return blame.add(need.name);
-    }
+    const blame = new Set(chainOf(need).flatMap(({ of }) => of?.manifest.name ?? []));
+    if (held) return { blame: blame.add(need.name), need, rival: (await opposing(need, next)) ?? held };
 
+    let clearest: DeadEnd | undefined;
     for (const manifest of fitting) {
       const known = needs.length;
       const choice = { manifest, need };
       chosen.set(need.name, choice);
-      needs.push(
-        ...manifest.depends_on.map(({ gadget, version_req }) => ({
-          name: gadget,
-          range: version_req,
-          of: choice,
-        })),
-      );
+      for (const { gadget, version_req } of manifest.depends_on)
+        needs.push({ name: gadget, range: version_req, of: choice });
       const deadEnd = await meet(next + 1);
       if (!deadEnd) return undefined;
       chosen.delete(need.name);
       needs.length = known;
-      if (!deadEnd.delete(need.name)) return deadEnd;
-      for (const name of deadEnd) blame.add(name);
+      if (!deadEnd.blame.delete(need.name)) return deadEnd;
+      for (const name of deadEnd.blame) blame.add(name);
+      if (!clearest || ('manifest' in clearest.rival && !('manifest' in deadEnd.rival))) clearest = deadEnd;
     }
-    return blame;
+    return clearest && { ...clearest, blame };
   }
 
-  if ((await meet(0)) && conflict) throw conflict;
+  async function checkExists(some: readonly Need[]): Promise<void> {
+    for (const need of some) {
+      if ((await candidatesFor(need)).size === 0)
+        throw failure(404, 'unknown_gadget', need, await shelf.explainMiss(need.name, need.range));
+    }
+  }
+
+  await checkExists(needs);
+  const deadEnd = await meet(0);
+  if (deadEnd) throw conflictOf(deadEnd);
+  // Falling back to an older version would hide a broken new one.
+  await checkExists(needs);
   return dependenciesFirst(chosen);
+}
+
+/** A marker may hold any text, and a long one takes seconds to match. */
+function checkWish(wish: Wish): void {
+  const { name, range = 'latest' } = wish;
+  if (name.length > MAX_TEXT || range.length > MAX_TEXT)
+    throw failure(
+      413,
+      'too_large',
+      wish,
+      `A gadget's name or range is over the limit of ${MAX_TEXT} characters.`,
+    );
+  if (isRange(range)) return;
+  const problem = `"${range}" is not a version or a range. Write one such as 1.0.0 or ^1.0.`;
+  throw failure(422, 'invalid_version', wish, problem);
+}
+
+function conflictOf({ need, rival }: DeadEnd): RegistryError {
+  const problem =
+    'manifest' in rival
+      ? `${idOf(rival.manifest)}, taken for ${describe(rival.need)}, does not fit ${describe(need)}, and every other choice ends in a conflict too.`
+      : `No one version of "${need.name}" fits both ${describe(rival)} and ${describe(need)}.`;
+  return failure(409, 'version_conflict', chainOf(need)[0] ?? need, problem);
 }
 
 function dependenciesFirst(chosen: ReadonlyMap<string, Choice>): Manifest[] {
@@ -131,7 +159,9 @@ function dependenciesFirst(chosen: ReadonlyMap<string, Choice>): Manifest[] {
 
 /** From the caller's wish down to this need. */
 function chainOf(need: Need): Need[] {
-  return need.of ? [...chainOf(need.of.need), need] : [need];
+  const chain = [need];
+  for (let link = need.of; link; link = link.need.of) chain.push(link.need);
+  return chain.reverse();
 }
 
 function describe(need: Need): string {
