@@ -43,6 +43,35 @@ describe('without a model', () => {
     expect((await ingest('bell_pair')).name).toMatch(/^bell-pair-[0-9a-f]{8}$/);
   });
 
+  test.each([
+    ['/* Licence; see below */ OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; h q[0];', 'openqasm2'],
+    ['/* From OPENQASM 2 */ OPENQASM 3.0; include "stdgates.inc"; qubit q; h q;', 'openqasm3'],
+  ])('a comment does not decide the language of %s', async (qasm, ir) => {
+    expect((await registry.send('/ingest', { qasm })).body.manifest.ir).toBe(ir);
+  });
+
+  test('a whole manifest may have blanks, has its claims checked, and keeps the metadata beside it', async () => {
+    const manifest = {
+      name: 'whole',
+      version: '',
+      interface: { input_qubits: 5 },
+      metrics_hints: { t_count: 7 },
+    };
+    const { body } = await registry.send('/ingest', { qasm: TOFFOLI, manifest, metadata: { lab: 'B2' } });
+    expect(body.warnings).toEqual(['"input_qubits" was given as 5, but the source has 3.']);
+    expect((await registry.send('/gadgets/whole/1.0.0/changes')).body.base_metadata.lab).toBe('B2');
+  });
+
+  test('a page of large changes ends early, and the next one goes on from there', async () => {
+    await registry.publish('bulky@1.0.0');
+    const path = '/gadgets/bulky/1.0.0/changes';
+    const qasm = program(`h q[0]; // ${'x'.repeat(3_000_000)}`);
+    for (const notes of ['a', 'b', 'c']) await registry.send(path, { qasm, notes });
+    const pages = [(await registry.send(path)).body, (await registry.send(`${path}?offset=2`)).body];
+    expect(pages.map(({ changes }) => changes.map(({ notes }) => notes))).toEqual([['a', 'b'], ['c']]);
+    expect(pages[0].total).toBe(3);
+  });
+
   test('claimed metrics are corrected, and other metadata is kept', async () => {
     const { body } = await registry.send('/ingest', {
       qasm: TOFFOLI,

@@ -124,3 +124,35 @@ test('a region in a published gadget stays as written, whatever is published und
     cnot_count: 1,
   });
 });
+
+test.each([
+  [['leaf', 'leaf@^1', 'leaf@^2'], 'fits both leaf@^1 and leaf@^2.'],
+  [['leaf', 'old', 'hole@1', 'new@^2'], 'old@1.0.0 -> leaf@^1.0 and new@2.0.0 -> leaf@^2.0.'],
+  [['leaf', 'leaf@^1', 'broken'], 'There is no gadget "absent".'],
+])('the error for %j is not about a conflict that an older version settles', async (wishes, message) => {
+  expect((await resolve(...wishes)).body.detail).toContain(message);
+});
+
+test.each([
+  ['a long name', ['a'.repeat(201)]],
+  ['a long range', [`leaf@${'^1||'.repeat(50)}^2`]],
+  ['too many ranges', Array.from({ length: 1001 }, (_, at) => `leaf@<${at + 2}`)],
+])('markers with %s are refused', async (_, ids) => {
+  const initial_qasm = program(ids.map((id) => `@gadget("${id}") q[0], q[1];`).join('\n'));
+  expect(await registry.send('/compile', { initial_qasm })).toMatchObject({
+    status: 413,
+    body: { detail: expect.stringContaining('over the limit') },
+  });
+});
+
+test.each([
+  [{ name: null, version: '1.2.0', qasm: null }, ['leaf@1.2.0']],
+  [{ name: 'leaf', version: '', qasm: '' }, ['leaf@2.0.0']],
+  [{ name: null, qasm: '' }, []],
+])('the blanks in the override %j are left out', async (replacement, used) => {
+  const { body } = await registry.send('/compile', {
+    initial_qasm: program('// @gadget leaf\ncx q[0], q[1];\n// @end_gadget'),
+    gadget_overrides: [{ target: 'leaf', replacement }],
+  });
+  expect(body.report.gadgets_used).toEqual(used);
+});

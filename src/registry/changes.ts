@@ -27,6 +27,8 @@ export interface Change extends ChangeRecord {
 }
 
 const MAX_CHANGES = 1000;
+/** A full page of large changes would be longer than a string can be. */
+const PAGE_CHARS = 10_000_000;
 
 /** Proposed new sources for published versions, and their promotion to versions of their own. */
 export class Changes {
@@ -43,8 +45,17 @@ export class Changes {
     page: { limit: number; offset: number },
   ): Promise<{ changes: Change[]; total: number; lastAt: string }> {
     const { count, lastAt } = await this.#records.countChanges(manifest);
+    const changes: Change[] = [];
+    let size = 0;
+    for (const id of await this.#records.changeIds(manifest, page)) {
+      const row = await this.#records.findChange(manifest, id);
+      if (!row) continue;
+      changes.push(changeOf(row));
+      size += row.record.length;
+      if (size >= PAGE_CHARS) break;
+    }
     return {
-      changes: (await this.#records.changes(manifest, page)).map(changeOf),
+      changes,
       total: count,
       lastAt: count > 0 ? new Date(lastAt).toISOString() : manifest.provenance.created_at,
     };

@@ -63,7 +63,7 @@ export class Circuits {
         : [];
     });
     const measured = {
-      ir: /^[^;]*?\bOPENQASM\s+2/.test(qasm.replace(/\/\/.*/g, '')) ? 'openqasm2' : 'openqasm3',
+      ir: irOf(qasm),
       interface: {
         input_qubits: operands.length,
         output_qubits: operands.length,
@@ -124,4 +124,10 @@ export class Circuits {
       })),
     );
   }
+}
+
+/** Only comments can come before the version. */
+function irOf(qasm: string): string {
+  const code = qasm.replace(/\/\/.*|\/\*[^]*?(?:\*\/|$)/g, ' ');
+  return /^\s*OPENQASM\s+2/.test(code) ? 'openqasm2' : 'openqasm3';
 }

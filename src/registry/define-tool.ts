@@ -38,10 +38,7 @@ export function defineTool<Args extends z.ZodObject, Result extends z.ZodObject>
       outputSchema: jsonSchema(spec.result, 'output'),
     },
     run: (raw, signal): Promise<JsonObject> => {
-      // Models write null or nothing for an optional argument that they leave out.
-      const given = Object.fromEntries(
-        Object.entries(raw).filter(([, value]) => value !== null && value !== ''),
-      );
+      const given = withoutBlanks(raw);
       const parsed = spec.args.safeParse(prepare?.(given) ?? given, { error: describeIssue });
       if (parsed.success) return run(parsed.data, signal);
       const problems = parsed.error.issues.slice(0, MAX_PROBLEMS).map(({ path, message, code }) => ({
@@ -52,6 +49,11 @@ export function defineTool<Args extends z.ZodObject, Result extends z.ZodObject>
       throw CallError.invalidArguments(name, problems);
     },
   };
+}
+
+/** Models write null or nothing for an optional argument that they leave out. */
+export function withoutBlanks(args: JsonObject): JsonObject {
+  return Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null && value !== ''));
 }
 
 function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {

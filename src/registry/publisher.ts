@@ -1,4 +1,4 @@
-import type { JsonObject } from '../base/json.js';
+import { isJsonObject, type JsonObject } from '../base/json.js';
 import type { Circuits } from './circuits.js';
 import type { Dependency, Manifest, Measured } from './manifest.js';
 import { proposeLabels, slugOf, type AskModel, type Labels } from './propose-labels.js';
@@ -92,7 +92,12 @@ export class Publisher {
   }
 }
 
-function disprovedClaims(claims: JsonObject, measured: Measured): string[] {
+function disprovedClaims(metadata: JsonObject, measured: Measured): string[] {
+  const claims = Object.fromEntries(
+    [metadata.interface, metadata.metrics_hints, metadata]
+      .filter(isJsonObject)
+      .flatMap((part) => Object.entries(part)),
+  );
   const { t_count, cnot_count, depth } = measured.metrics_hints;
   const { parameters, ...sizes } = measured.interface;
   return Object.entries({ ...sizes, t_count, cnot_count, depth })

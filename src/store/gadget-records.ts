@@ -47,14 +47,15 @@ export class GadgetRecords {
   }
 
   /** Oldest first. */
-  changes(key: GadgetKey, { limit, offset }: { limit: number; offset: number }): Promise<ChangeRow[]> {
-    return this.#changesOf(key)
-      .selectAll()
+  async changeIds(key: GadgetKey, { limit, offset }: { limit: number; offset: number }): Promise<string[]> {
+    const rows = await this.#changesOf(key)
+      .select('id')
       .orderBy('created_at')
       .orderBy('id')
       .limit(limit)
       .offset(offset)
       .execute();
+    return rows.map(({ id }) => id);
   }
 
   findChange(key: GadgetKey, id: string): Promise<ChangeRow | undefined> {

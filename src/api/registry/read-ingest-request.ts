@@ -8,7 +8,12 @@ const LOOKS_LIKE_QASM = /\bOPENQASM\s+\d|\bqreg\s|\bqubit\s*\[|"stdgates\.inc"/;
 /** The arguments for `ingest_gadget` in a body that has `qasm`, or a `blob` with the source somewhere inside. */
 export function readIngestRequest(body: JsonObject): JsonObject {
   const { blob, qasm_path: path, metadata, ...fields } = body;
-  if (fields.qasm || !isJsonObject(blob)) return { manifest: metadata, ...fields };
+  if (fields.qasm || !isJsonObject(blob)) {
+    // Beside a manifest, metadata is only that.
+    return (fields.manifest ?? fields.manifest_json)
+      ? { ...fields, metadata }
+      : { ...fields, manifest: metadata };
+  }
   const qasm = typeof path === 'string' ? path.split('.').reduce<unknown>(childAt, blob) : findQasm(blob);
   if (typeof qasm !== 'string') {
     const problem =

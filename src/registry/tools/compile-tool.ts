@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { isJsonObject } from '../../base/json.js';
 import { VERSION } from '../../base/package-info.js';
 import type { Circuits } from '../circuits.js';
-import { defineTool, READS, type RegistryTool } from '../define-tool.js';
+import { defineTool, READS, withoutBlanks, type RegistryTool } from '../define-tool.js';
 import { metricsSchema } from '../manifest.js';
 import { gadgetName, gadgetSource, listOf, range, structured } from './arguments.js';
 
@@ -16,7 +17,17 @@ const replacement = z
     'must have either "qasm", or a "name" or "version"',
   );
 
-const override = z.object({ target: z.string().max(200).describe("The marker's name"), replacement });
+const override = z.object({
+  target: z.string().max(200).describe("The marker's name"),
+  replacement: z.preprocess(filledIn, replacement),
+});
+
+/** An empty source with nothing beside it is meant: it removes the marker. */
+function filledIn(given: unknown): unknown {
+  if (!isJsonObject(given)) return given;
+  const filled = withoutBlanks(given);
+  return Object.keys(filled).length === 0 && given.qasm === '' ? { qasm: '' } : filled;
+}
 
 export const compileCircuit = (circuits: Circuits): RegistryTool =>
   defineTool({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isJsonObject, type JsonObject } from '../../base/json.js';
-import { ADDS, defineTool, type RegistryTool } from '../define-tool.js';
+import { ADDS, defineTool, withoutBlanks, type RegistryTool } from '../define-tool.js';
 import { idOf, manifestSchema } from '../manifest.js';
 import type { Publisher } from '../publisher.js';
 import { RegistryError } from '../registry-error.js';
@@ -67,7 +67,7 @@ function flattened({ manifest_json, manifest: nested, ...given }: JsonObject): J
     structured(nested === undefined ? { manifest_json } : { manifest: nested }, 'manifest') ?? {};
   if (!isJsonObject(manifest))
     throw new RegistryError(422, 'invalid_request', 'The manifest must be a JSON object.');
-  const all = Object.entries({ ...manifest, ...given }).filter(([, value]) => value !== null);
+  const all = Object.entries({ ...withoutBlanks(manifest), ...given });
   const known = Object.fromEntries(all.filter(([key]) => Object.hasOwn(args.shape, key)));
   const others = Object.fromEntries(all.filter(([key]) => !Object.hasOwn(args.shape, key)));
   const own = known.metadata ?? {};
