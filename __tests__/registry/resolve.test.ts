@@ -156,3 +156,7 @@ test.each([
   });
   expect(body.report.gadgets_used).toEqual(used);
 });
+
+test('a gadget is found by the id that other results give it', async () => {
+  expect((await registry.send('/tools/get_gadget', { name: 'leaf@1.2.0' })).body.version).toBe('1.2.0');
+});

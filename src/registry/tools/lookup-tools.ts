@@ -35,6 +35,9 @@ export const getGadget = (shelf: Shelf): RegistryTool =>
       usage: z.string(),
       history: z.array(provenanceSchema.extend({ version: z.string() })),
     }),
+    // Other tools' results name a gadget as `name@version`.
+    prepare: (args) =>
+      typeof args.name === 'string' ? { version: args.version, ...splitId(args.name) } : args,
     async run({ name, version }) {
       const { manifest, qasm } = await shelf.get(name, version);
       const history = inRange(await shelf.versions(name), undefined).map((other) => ({
@@ -71,9 +74,12 @@ export const resolveDependencies = (shelf: Shelf): RegistryTool =>
 function asReference(item: unknown): unknown {
   if (isJsonObject(item))
     return { name: item.name ?? item.gadget, version: item.version ?? item.version_req ?? undefined };
-  if (typeof item !== 'string') return item;
-  const [name, version] = item.split('@');
-  return { name, version };
+  return typeof item === 'string' ? splitId(item) : item;
+}
+
+function splitId(id: string): { name: string; version?: string } {
+  const at = id.indexOf('@');
+  return at < 0 ? { name: id } : { name: id.slice(0, at), version: id.slice(at + 1) };
 }
 
 function markerFor({ name, interface: { input_qubits: qubits, parameters } }: Manifest): string {
