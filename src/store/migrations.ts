@@ -58,4 +58,20 @@ export const MIGRATIONS: Record<string, Migration> = {
         .execute();
     },
   },
+
+  '003-conversations': {
+    async up(db: Kysely<unknown>): Promise<void> {
+      await db.schema
+        .createTable('conversations')
+        .addColumn('caller', 'text', required)
+        .addColumn('id', 'text', required)
+        .addColumn('used_at', 'bigint', required)
+        .addColumn('holder', 'text', required)
+        .addColumn('held_until', 'bigint', required)
+        .addColumn('turns', 'text', required)
+        .addPrimaryKeyConstraint('conversations_key', ['caller', 'id'])
+        .execute();
+      await db.schema.createIndex('conversations_by_use').on('conversations').column('used_at').execute();
+    },
+  },
 };

@@ -4,6 +4,7 @@ import envPaths from 'env-paths';
 import { DEFAULT_MIGRATION_TABLE, Kysely, Migrator, sql } from 'kysely';
 import { messageOf, StartupError } from '../base/errors.js';
 import type { Log } from '../base/log.js';
+import { ConversationRecords } from './conversation-records.js';
 import { GadgetRecords } from './gadget-records.js';
 import { HandOffRecords } from './hand-off-records.js';
 import { MIGRATIONS } from './migrations.js';
@@ -17,6 +18,7 @@ export interface Store {
   toolLists: ToolLists;
   gadgets: GadgetRecords;
   papers: PaperRecords;
+  conversations: ConversationRecords;
   close: () => Promise<void>;
 }
 
@@ -27,10 +29,11 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
   const db = await openDatabase(url);
   const handOffs = new HandOffRecords(db);
   const papers = new PaperRecords(db);
+  const conversations = new ConversationRecords(db);
 
   const sweep = (): Promise<unknown> =>
-    Promise.all([handOffs.deleteExpired(), papers.deleteExpired()]).catch((error: unknown) =>
-      log.warn(`Expired records cannot be deleted: ${messageOf(error)}`),
+    Promise.all([handOffs, papers, conversations].map((records) => records.deleteExpired())).catch(
+      (error: unknown) => log.warn(`Expired records cannot be deleted: ${messageOf(error)}`),
     );
   await sweep();
   const sweeper = setInterval(() => void sweep(), SWEEP_EVERY_MS).unref();
@@ -40,6 +43,7 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
     toolLists: new ToolLists(db),
     gadgets: new GadgetRecords(db),
     papers,
+    conversations,
     close: async (): Promise<void> => {
       clearInterval(sweeper);
       // libsql leaves its log behind. Emptying it makes a copy of the main file a whole backup.

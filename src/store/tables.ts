@@ -13,6 +13,14 @@ export interface Tables {
     promoted_to: string | null;
     record: string;
   };
+  conversations: {
+    caller: string;
+    id: string;
+    used_at: number;
+    holder: string;
+    held_until: number;
+    turns: string;
+  };
   papers: { id: string; record: string; used_at: number };
 }
 
