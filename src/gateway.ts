@@ -8,6 +8,7 @@ import { listen } from './api/listen.js';
 import { StartupError } from './base/errors.js';
 import { Log } from './base/log.js';
 import { deferred, settlesWithin } from './base/wait.js';
+import { Conversations } from './chat/conversations.js';
 import { HandOffs } from './chat/hand-offs.js';
 import { ingestModel } from './chat/ingest-model.js';
 import { ToolLoop } from './chat/tool-loop.js';
@@ -69,10 +70,15 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     log,
   });
   const model = new ModelServer(config.inference_server);
-  const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config: config.tools });
+  const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config });
+  const conversations = new Conversations({
+    loop,
+    records: store.conversations,
+    config: config.conversations,
+  });
   const keys = new Keys(config);
   const drain = new Drain();
-  const api = createServer({ config, catalog, loop, model, keys, drain, redact, log, via });
+  const api = createServer({ config, catalog, loop, conversations, model, keys, drain, redact, log, via });
 
   const ready = deferred();
   let closing: Promise<void> | undefined;

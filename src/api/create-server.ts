@@ -1,6 +1,7 @@
 import { createServer as createHttpServer, IncomingMessage, ServerResponse, type Server } from 'node:http';
 import express, { type Express } from 'express';
 import type { Log } from '../base/log.js';
+import { addConversationsDoor } from './conversations/conversations-door.js';
 import type { DoorParts } from './door.js';
 import { beginExchange } from './exchange.js';
 import { checkHost } from './guards/check-host.js';
@@ -9,9 +10,11 @@ import type { Drain } from './guards/drain.js';
 import type { Keys } from './guards/keys.js';
 import { refuseLoops } from './guards/refuse-loops.js';
 import { addMcpDoor } from './mcp/mcp-door.js';
+import { addOllamaDoor } from './ollama/ollama-door.js';
 import { addOpenAiDoor } from './openai/openai-door.js';
 import { addDocsPage } from './openapi/docs-page.js';
 import { addOpenApiDoor } from './openapi/openapi-door.js';
+import { addGreeting, addVersion } from './probes/about.js';
 import { addProbes } from './probes/probes.js';
 import { BodyReader } from './read-body.js';
 import { addRegistryDoor } from './registry/registry-door.js';
@@ -44,11 +47,15 @@ export function createServer(parts: ServerParts): ApiServer {
   app.use(checkOrigin(config.security.CORS));
 
   addProbes(app, parts);
+  addGreeting(app);
   addDocsPage(app);
 
   // Every route below this line needs a key, so a new one cannot forget to ask.
   app.use(keys.guard(), drain.guard());
   addOpenAiDoor(app, doorParts);
+  addOllamaDoor(app, doorParts);
+  addConversationsDoor(app, doorParts);
+  addVersion(app, config);
   addOpenApiDoor(app, doorParts);
   addRegistryDoor(app, doorParts);
   const mcp = addMcpDoor(app, doorParts);

@@ -1,5 +1,6 @@
 import type { Redactor } from '../config/redactor.js';
 import type { Config } from '../config/schema.js';
+import type { Conversations } from '../chat/conversations.js';
 import type { ToolLoop } from '../chat/tool-loop.js';
 import type { ModelServer } from '../models/model-server.js';
 import type { Catalog } from '../tools/catalog.js';
@@ -10,6 +11,7 @@ export interface DoorParts {
   config: Config;
   catalog: Catalog;
   loop: ToolLoop;
+  conversations: Conversations;
   model: ModelServer;
   body: BodyReader;
   redact: Redactor;

@@ -12,9 +12,12 @@ export interface Exchange {
   via: string;
   /** Identifies the caller's key; empty until the key guard has passed the request. */
   callerId: string;
+  /** Who Open WebUI says that the user is. A model server may bill or limit by it. */
+  relayedHeaders: Record<string, string> | undefined;
 }
 
 const REQUEST_ID = /^[\w.:-]{1,128}$/;
+const USER_HEADERS = ['name', 'id', 'email', 'role', 'jwt'].map((field) => `x-openwebui-user-${field}`);
 const PROBES = new Set(['/health', '/ready']);
 
 export function exchangeOf(res: Response): Exchange {
@@ -24,6 +27,13 @@ export function exchangeOf(res: Response): Exchange {
 export function headerOf(req: Request, name: string): string | undefined {
   const value = req.headers[name];
   return Array.isArray(value) ? value.join(', ') : value;
+}
+
+function userHeadersOf(req: Request): Record<string, string> | undefined {
+  const present = USER_HEADERS.filter((name) => req.headers[name] !== undefined);
+  return present.length > 0
+    ? Object.fromEntries(present.map((name) => [name, headerOf(req, name) ?? '']))
+    : undefined;
 }
 
 /** The first middleware: gives a request its id, its signal, and its line in the log. */
@@ -40,6 +50,7 @@ export function beginExchange({ log: root, via }: { log: Log; via: string }): Re
       signal: left.signal,
       via: earlier ? `${earlier}, ${via}` : via,
       callerId: '',
+      relayedHeaders: userHeadersOf(req),
     };
     res.locals = exchange;
     res.setHeader('x-request-id', id);

@@ -1,6 +1,7 @@
 import type { JsonObject } from '../base/json.js';
 import type { ModelResponse } from '../models/model-server.js';
 import type { Delta, Round, ToolCall } from '../models/round.js';
+import type { AnsweredRound } from './transcript.js';
 
 /** A bridge call as the caller is told about it. */
 export interface BridgeCallReport {
@@ -31,6 +32,8 @@ export type LoopEvent =
   | { type: 'deltas'; deltas: Delta[] }
   /** Bridge calls are about to run. */
   | { type: 'calls'; calls: ToolCall[] }
+  /** They have run: this is the round as the model will see it. */
+  | { type: 'results'; round: AnsweredRound; reports: BridgeCallReport[] }
   | Finish
   /** The loop had no part to play: this is the model server's own response. */
   | { type: 'verbatim'; response: ModelResponse };

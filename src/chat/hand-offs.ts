@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { GatewayError, messageOf } from '../base/errors.js';
+import { messageOf } from '../base/errors.js';
 import type { Message, ToolCall } from '../models/round.js';
 import type { HandOffRecords } from '../store/hand-off-records.js';
 import type { ChatContext } from './chat-request.js';
 import { callsOf } from './messages.js';
 import { rebuildHistory, type HandOff, type MintedCall } from './rebuild-history.js';
+import { storeFailure } from './store-failure.js';
 import type { AnsweredRound } from './transcript.js';
 
 /** `call_ts_`, 104 random bits that name the record, and the call's place in it: 38 characters at most. */
@@ -57,13 +58,4 @@ export class HandOffs {
     }
     return rebuildHistory(messages, minted);
   }
-}
-
-function storeFailure(verb: string): (error: unknown) => never {
-  return (error) => {
-    throw new GatewayError(
-      `The tool rounds of this conversation cannot be ${verb} (${messageOf(error)}). Check the disk behind "storage.url".`,
-      { status: 503, code: 'store_unavailable', cause: error },
-    );
-  };
 }

@@ -18,12 +18,13 @@ import {
 import { runCalls } from './run-calls.js';
 import { Transcript } from './transcript.js';
 import { VisibleText } from './visible-text.js';
+import { withDefaults } from './with-defaults.js';
 
 export interface ToolLoopParts {
   model: ModelServer;
   catalog: Catalog;
   handOffs: HandOffs;
-  config: Config['tools'];
+  config: Pick<Config, 'tools' | 'defaults' | 'system_prompt'>;
 }
 
 export type LoopEvents = AsyncGenerator<LoopEvent, void, void>;
@@ -39,16 +40,17 @@ export class ToolLoop {
     this.#parts = parts;
   }
 
-  async *run(request: ChatRequest, context: ChatContext): LoopEvents {
+  async *run(asked: ChatRequest, context: ChatContext): LoopEvents {
     const { model, catalog, handOffs, config } = this.#parts;
-    const results = { maxChars: config.max_result_chars, takesImages: model.config.tool_images };
+    const request = withDefaults(asked, config);
+    const results = { maxChars: config.tools.max_result_chars, takesImages: model.config.tool_images };
     const transcript = new Transcript(await handOffs.restore(request.messages, context));
     let offer = await this.#offer(request);
     const text = new VisibleText(wantsJson(request) && offer.hasBridgeTools);
 
     try {
       for (let number = 0; ; number++) {
-        const reachedCap = number === config.max_rounds;
+        const reachedCap = number === config.tools.max_rounds;
         const { accepts, ...plan } = planRound(request, offer, {
           isFirst: number === 0,
           isAtCap: reachedCap,
@@ -62,7 +64,10 @@ export class ToolLoop {
         const round = yield* this.#ask(question, text, context);
         const { client, bridge } = offer.split(round.calls, accepts);
         if (bridge.length > 0) yield { type: 'calls', calls: bridge };
-        transcript.add(round, client, await runCalls(bridge, { catalog, offer, results, context }));
+        const answers = await runCalls(bridge, { catalog, offer, results, context });
+        const answered = transcript.add(round, client, answers);
+        if (answers.length > 0)
+          yield { type: 'results', round: answered, reports: answers.map(({ report }) => report) };
         context.signal.throwIfAborted();
 
         if (bridge.length > 0 && client.length === 0) {

@@ -39,21 +39,23 @@ export class Transcript {
   }
 
   /** A call that is neither the client's nor answered was made at the cap, and is forgotten. */
-  add(round: Round, clientCalls: readonly ToolCall[], answers: readonly Answer[]): void {
-    this.usage = addUsage(this.usage, round.usage);
-    if (clientCalls.length === 0 && answers.length === 0) return;
-
+  add(round: Round, clientCalls: readonly ToolCall[], answers: readonly Answer[]): AnsweredRound {
     const kept = new Map([...clientCalls, ...answers.map(({ call }) => call)].map((call) => [call.id, call]));
-    this.rounds.push({
+    const answered = {
       assistant: assistantMessage(
         round,
         round.calls.flatMap(({ id }) => kept.get(id) ?? []),
       ),
       results: answers.map(({ call, text }) => ({ role: 'tool', tool_call_id: call.id, content: text })),
       after: imageMessages(answers),
-    });
-    this.bridgeCalls.push(...answers.map(({ report }) => report));
-    this.hidesAnything ||= answers.length > 0 || hasProviderFields(round);
+    };
+    this.usage = addUsage(this.usage, round.usage);
+    if (kept.size > 0) {
+      this.rounds.push(answered);
+      this.bridgeCalls.push(...answers.map(({ report }) => report));
+      this.hidesAnything ||= answers.length > 0 || hasProviderFields(round);
+    }
+    return answered;
   }
 }
 

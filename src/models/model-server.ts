@@ -4,6 +4,7 @@ import { GatewayError } from '../base/errors.js';
 import { tryParseJson } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import { VERSION, VIA_HEADER } from '../base/package-info.js';
+import { readStart } from '../base/read-start.js';
 import { backoffMs } from '../base/wait.js';
 import type { InferenceServerConfig } from '../config/schema.js';
 import { ModelError, networkError, reportedError } from './model-errors.js';
@@ -15,6 +16,8 @@ export interface ModelContext {
   log: Log;
   /** The gateways that this request has passed through, this one last. */
   via: string;
+  /** The caller's headers that the model server gets too. */
+  relayedHeaders?: Record<string, string> | undefined;
 }
 
 export interface ModelRequest {
@@ -113,19 +116,19 @@ export class ModelServer {
 
   async #send(
     { method, path, query, headers, body }: ModelRequest,
-    { signal, via }: ModelContext,
+    { signal, via, relayedHeaders }: ModelContext,
   ): Promise<ModelResponse> {
     const search = [this.#base.query, query].filter(Boolean).join('&');
     const response = await this.#pool.request({
       method,
       path: this.#base.path + path + (search && `?${search}`),
-      headers: { ...headers, ...this.#headers, [VIA_HEADER]: via },
+      headers: { ...headers, ...relayedHeaders, ...this.#headers, [VIA_HEADER]: via },
       body,
       signal,
     });
     if (response.statusCode < 300) return response;
 
-    const text = await readStart(response.body);
+    const text = await readStart(response.body, MAX_ERROR_BYTES);
     const retryHeaders = Object.entries(response.headers).filter(([name]) =>
       /^(retry-after|x-should-retry|x-ratelimit-)/.test(name),
     );
@@ -160,16 +163,6 @@ export function chatRequest(request: RoundRequest): ModelRequest {
 
 /** The iterator reports a body's errors; one that comes after the answer is of no interest. */
 function ignore(): void {}
-
-async function readStart(body: AsyncIterable<Buffer>): Promise<string> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    chunks.push(chunk);
-    if ((size += chunk.length) > MAX_ERROR_BYTES) break;
-  }
-  return Buffer.concat(chunks).toString();
-}
 
 function retryAfterMs({
   'retry-after-ms': ms,

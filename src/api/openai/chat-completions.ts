@@ -6,8 +6,9 @@ import type { LoopEvents } from '../../chat/tool-loop.js';
 import type { Delta } from '../../models/round.js';
 import type { DoorParts } from '../door.js';
 import { drained, EVENT_STREAM_HEADERS, keepAlive } from '../event-stream.js';
-import { exchangeOf, headerOf } from '../exchange.js';
+import { exchangeOf } from '../exchange.js';
 import { reportError, sendJson } from '../respond.js';
+import { toolGlobsOf } from '../tool-globs.js';
 import { ChunkWriter } from './chunk-writer.js';
 import { readChatRequest } from './read-chat-request.js';
 import { pipeResponse } from './relay.js';
@@ -21,7 +22,7 @@ interface Reply {
 
 export function chatCompletions(parts: DoorParts): RequestHandler {
   return async (req, res) => {
-    const request = readChatRequest(await parts.body.json(req), headerOf(req, 'x-toolspan-tools'));
+    const request = readChatRequest(await parts.body.json(req), toolGlobsOf(req));
     const reply = { res, request, events: parts.loop.run(request, exchangeOf(res)) };
     await (request.fields.stream === true ? sendStreamed(reply, parts) : sendWhole(reply, parts));
   };
@@ -33,7 +34,7 @@ async function sendWhole({ res, request, events }: Reply, parts: DoorParts): Pro
     if (event.type === 'deltas') deltas = deltas.concat(event.deltas);
     else if (event.type === 'calls') deltas = [];
     else if (event.type === 'finish') sendJson(res, 200, wholeReply(event, deltas, request.fields.model));
-    else await pipeResponse(event.response, res, parts);
+    else if (event.type === 'verbatim') await pipeResponse(event.response, res, parts);
   }
 }
 
@@ -58,7 +59,7 @@ async function sendStreamed({ res, request, events }: Reply, parts: DoorParts): 
       }
       if (event.type === 'finish') res.end(writer.finish(event));
       else if (event.type === 'calls') res.write(': running tools\n\n');
-      else if (!res.write(writer.deltas(event.deltas))) await drained(res);
+      else if (event.type === 'deltas' && !res.write(writer.deltas(event.deltas))) await drained(res);
     }
   } catch (error) {
     if (!isOpen || exchangeOf(res).signal.aborted) throw error;

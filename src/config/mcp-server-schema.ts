@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { flag, headers, httpUrl, lowerCase, text, timeout } from './values.js';
+
+export const mcpServerSchema = z
+  .strictObject({
+    enabled: flag.default(true),
+    type: z.preprocess(lowerCase, z.enum(['stdio', 'http', 'sse'])).optional(),
+    command: z.string().min(1).optional(),
+    args: z.array(text).default([]),
+    env: z.record(z.string(), text).default({}),
+    inherit_env: flag.default(false),
+    cwd: z.string().optional(),
+    url: httpUrl.optional(),
+    headers: headers.default({}),
+    timeout: timeout.optional(),
+    /** Exact names, as the server lists them. An empty `include_tools` includes all. */
+    include_tools: z.array(z.string()).default([]),
+    exclude_tools: z.array(z.string()).default([]),
+    connect_timeout: timeout.default(120),
+  })
+  .superRefine(({ enabled, type, command, url }, context) => {
+    if (!enabled) return;
+    if (!command === !url) {
+      context.addIssue('expected either "command" (a local server) or "url" (a remote one)');
+    } else if (type && (type === 'stdio') !== Boolean(command)) {
+      context.addIssue(`expected "${type === 'stdio' ? 'command' : 'url'}", since "type" is "${type}"`);
+    }
+  });
