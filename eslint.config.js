@@ -60,8 +60,8 @@ export default defineConfig(
     },
   },
   {
-    // The SDK marks its SSE transports and low-level Server as deprecated; a bridge needs both.
-    files: ['src/mcp/**', 'src/api/mcp/**'],
+    // The SDK marks SSE, sampling, roots and its low-level Server as deprecated; a bridge needs them all.
+    files: ['src/mcp/**', 'src/api/mcp/**', 'src/tools/**', 'src/chat/*sampling*'],
     rules: { '@typescript-eslint/no-deprecated': 'off' },
   },
   { files: ['__tests__/**'], languageOptions: { globals: globals.jest } },
