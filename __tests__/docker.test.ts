@@ -58,14 +58,14 @@ test("Compose publishes the gateway's port on the host's loopback only", () => {
   expect(final('EXPOSE')).toBe(flag('--port'));
 });
 
-test("Compose mounts the config, keeps the store in a volume, and points at the host's Ollama", () => {
+test("Compose mounts the config, keeps the store in a volume, and points at the host's Ollama", async () => {
   const env = Object.fromEntries([
     ...dockerfile
       .getENVs()
       .flatMap((line) => line.getProperties().map((it) => [it.getName(), it.getValue()])),
     ...Object.entries<string>(service.environment).map(([name, value]) => [name, withDefaults(value)]),
   ]);
-  const { config } = loadConfig({ cwd: tempFolder({ 'config.json': read('config.json') }), env });
+  const { config } = await loadConfig({ cwd: tempFolder({ 'config.json': read('config.json') }), env });
 
   expect(service.volumes).toEqual([`./config.json:${flag('--config')}:ro`, `data:${final('VOLUME')}`]);
   expect(config.storage.url).toBe(`file:${final('VOLUME')}/toolspan.db`);

@@ -19,7 +19,7 @@ const words: ToolSource = {
   async close() {},
 };
 
-const { config, env } = loadConfig();
+const { config, env } = await loadConfig();
 const gateway = await createGateway(config, { env, sources: [words] });
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void gateway.close());
 console.log(`Toolspan is listening on ${await gateway.listen()}`);

@@ -1,43 +1,31 @@
 import { hostname } from 'node:os';
-import { StartupError } from '../../src/base/errors.js';
-import { loadConfig } from '../../src/config/load-config.js';
 import { parseConfig } from '../../src/config/parse-config.js';
-import { tempFolder } from '../support/files.js';
-
-// Nothing here starts a gateway, so none of these URLs is contacted.
-const load = (files = {}, env = {}, options = {}) => loadConfig({ cwd: tempFolder(files), env, ...options });
-const configOf = (config, env = {}) => load({ 'config.json': config }, env).config;
-
-function refusalOf(config, env = {}, options = {}) {
-  const cwd = tempFolder({ 'config.json': config });
-  try {
-    loadConfig({ cwd, env, ...options });
-  } catch (error) {
-    if (error instanceof StartupError) return error.message.replaceAll(cwd, '').replace(/^[/\\]/gm, '');
-    throw error;
-  }
-  throw new Error('The config was accepted.');
-}
+import { configOf, load, refusalOf } from '../support/config.js';
 
 describe('precedence', () => {
-  test('with nothing set, it listens on loopback, allows no origin and uses local Ollama', () => {
-    const { config, file, warnings } = load();
+  test('with nothing set, it listens on loopback, allows no origin and uses local Ollama', async () => {
+    const { config, file, warnings } = await load();
     expect(config.network).toMatchObject({ host: '127.0.0.1', port: 8000 });
     expect(config.security.CORS.allow_origins).toEqual([]);
     expect(config.inference_server.base_url).toBe('http://localhost:11434/v1');
     expect([file, warnings]).toEqual([undefined, []]);
   });
 
-  test('flags beat the file, the file beats the environment, and that beats .env', () => {
+  test('flags beat the file, the file beats the environment, and that beats .env', async () => {
     const dotenv = { '.env': 'PORT=1' };
     const both = { ...dotenv, 'config.json': { network: { port: 3 } } };
     const overrides = [{ origin: '--port', path: ['network', 'port'], value: '4' }];
     const env = { PORT: '2' };
-    const loads = [load(dotenv), load(dotenv, env), load(both, env), load(both, env, { overrides })];
+    const loads = [
+      await load(dotenv),
+      await load(dotenv, env),
+      await load(both, env),
+      await load(both, env, { overrides }),
+    ];
     expect(loads.map(({ config }) => config.network.port)).toEqual([1, 2, 3, 4]);
   });
 
-  test('each variable sets its key', () => {
+  test('each variable sets its key', async () => {
     const env = {
       HOST: '::1',
       LOG_LEVEL: 'WARNING',
@@ -45,7 +33,7 @@ describe('precedence', () => {
       TOOLSPAN_API_KEY: 'from-env',
       TOOLSPAN_STORAGE_URL: ':memory:',
     };
-    expect(configOf({ api_key: '' }, env)).toMatchObject({
+    expect(await configOf({ api_key: '' }, env)).toMatchObject({
       network: { host: '::1' },
       logging: { log_level: 'warn' },
       security: { CORS: { allow_origins: ['http://a.test', 'http://b.test'] } },
@@ -54,12 +42,15 @@ describe('precedence', () => {
     });
   });
 
-  test("a HOST that is only the machine's name does not move the gateway off loopback", () => {
-    expect(configOf({}, { HOST: hostname() }).network.host).toBe('127.0.0.1');
+  test("a HOST that is only the machine's name does not move the gateway off loopback", async () => {
+    expect((await configOf({}, { HOST: hostname() })).network.host).toBe('127.0.0.1');
   });
 
-  test('a finished config passes through the parser unchanged', () => {
-    const config = configOf({ mcp_servers: { a: { command: 'x', args: [1] } }, network: { port: '1' } });
+  test('a finished config passes through the parser unchanged', async () => {
+    const config = await configOf({
+      mcp_servers: { a: { command: 'x', args: [1] } },
+      network: { port: '1' },
+    });
     expect(parseConfig(config)).toEqual({ config, warnings: [] });
   });
 });
@@ -78,8 +69,8 @@ describe('the model server', () => {
     ['gets it if the file asks', { base_url: FILE_URL, api_key: '${OPENAI_API_KEY}' }, both, [FILE_URL, KEY]],
     ["is OpenAI when the file has OpenAI's key", { api_key: '${OPENAI_API_KEY}' }, onlyKey, [OPENAI, KEY]],
     ['is not OpenAI when the file has another key', { api_key: 'local' }, onlyKey, [OLLAMA, 'local']],
-  ])('%s', (_name, inference_server, env, expected) => {
-    const { base_url, api_key } = configOf({ inference_server }, env).inference_server;
+  ])('%s', async (_name, inference_server, env, expected) => {
+    const { base_url, api_key } = (await configOf({ inference_server }, env)).inference_server;
     expect([base_url, api_key]).toEqual(expected);
   });
 });
@@ -91,36 +82,38 @@ describe('variables', () => {
     ['${UNSET:-http://x:1}', 'http://x:1'],
     ['${EMPTY:-other}', 'other'],
     ['<${EMPTY}${UNSET:-}>', '<>'],
-    ['$${A} $A $$', '${A} $A $$'],
+    ['$${A} $A $$ $$A pa$word', '${A} a $ $A pa$word'],
     ['${ODD}', '", "x": "$& ${A}'],
     ['${FROM_DOTENV}', 'dot env'],
     ['${constructor:-none}', 'none'],
-  ])('%s becomes %s', (written, expected) => {
+  ])('%s becomes %s', async (written, expected) => {
     const files = {
       '.env': '# A comment\nexport FROM_DOTENV="dot env"',
       'config.json': { mcp_servers: { s: { command: 'x', args: [written] } } },
     };
-    const { config } = load(files, { A: 'a', EMPTY: '', ODD: '", "x": "$& ${A}' });
+    const { config } = await load(files, { A: 'a', EMPTY: '', ODD: '", "x": "$& ${A}' });
     expect(config.mcp_servers.s.args).toEqual([expected]);
   });
 
-  test('can give numbers and switches', () => {
+  test('can give numbers and switches', async () => {
     const written = { tools: { timeout: '${T}' }, inference_server: { tool_images: '${I:-true}' } };
-    expect(configOf(written, { T: '1.5' })).toMatchObject({
+    expect(await configOf(written, { T: '1.5' })).toMatchObject({
       tools: { timeout: 1.5 },
       inference_server: { tool_images: true },
     });
   });
 
-  test('an unset one disables only the MCP server that needs it', () => {
+  test('an unset one disables only the MCP server that needs it', async () => {
     const mcp_servers = { a: { url: '${A_URL}' }, b: { command: 'x' } };
-    const { config, warnings } = load({ 'config.json': { mcp_servers } });
+    const { config, warnings } = await load({ 'config.json': { mcp_servers } });
     expect(config.mcp_servers).toMatchObject({ a: { enabled: false }, b: { enabled: true } });
     expect(warnings).toEqual([expect.stringMatching(/config.json:4: mcp_servers.a.url .*A_URL.*disabled/)]);
   });
 
-  test.each([{}, { KEY: '' }])('a gateway key without a value stops start-up (%j)', (env) => {
-    expect(refusalOf({ api_key: '${KEY}' }, env)).toMatch(/^config.json:2: api_key needs the variable KEY/);
+  test.each([{}, { KEY: '' }])('a gateway key without a value stops start-up (%j)', async (env) => {
+    expect(await refusalOf({ api_key: '${KEY}' }, env)).toMatch(
+      /^config.json:2: api_key needs the variable KEY/,
+    );
   });
 });
 
@@ -132,20 +125,20 @@ describe('files', () => {
     ['UTF-8 with a mark', Buffer.from(`\ufeff${text}`)],
     ['UTF-16 LE', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['UTF-16 BE', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
-  ])('%s is read, with comments and trailing commas', (_name, bytes) => {
-    expect(configOf(bytes).storage.url).toBe('file:café.db');
+  ])('%s is read, with comments and trailing commas', async (_name, bytes) => {
+    expect((await configOf(bytes)).storage.url).toBe('file:café.db');
   });
 
-  test('a legacy code page is refused, not guessed', () => {
-    expect(refusalOf(Buffer.from(text, 'latin1'))).toMatch(/^config.json:1: .*Save the file as UTF-8/);
+  test('a legacy code page is refused, not guessed', async () => {
+    expect(await refusalOf(Buffer.from(text, 'latin1'))).toMatch(/^config.json:1: .*Save the file as UTF-8/);
   });
 
-  test('a folder called .env is passed over', () => {
-    expect(load({ '.env/pyvenv.cfg': '' }, { PORT: '1' }).config.network.port).toBe(1);
+  test('a folder called .env is passed over', async () => {
+    expect((await load({ '.env/pyvenv.cfg': '' }, { PORT: '1' })).config.network.port).toBe(1);
   });
 
-  test('a repeated key is pointed out', () => {
-    const { warnings } = load({ 'config.json': '{"mcp_servers": {},\n"mcp_servers": {}}' });
+  test('a repeated key is pointed out', async () => {
+    const { warnings } = await load({ 'config.json': '{"mcp_servers": {},\n"mcp_servers": {}}' });
     expect(warnings).toEqual([expect.stringContaining('config.json:2: the key "mcp_servers" is repeated')]);
   });
 });
@@ -169,25 +162,25 @@ describe('a bad config', () => {
     [{ storage: { url: 'store.db' } }, 'storage.url: expected "file:<path>"'],
     [{ security: { auth: { enabled: true } } }, 'expected at least one key'],
     [{ security: { auth: { api_keys: [{ key: '' }] } } }, 'api_keys[0].key: expected a key that is not'],
-  ])('says where and what was expected (%#)', (config, expected) => {
-    expect(refusalOf(config)).toContain(expected);
+  ])('says where and what was expected (%#)', async (config, expected) => {
+    expect(await refusalOf(config)).toContain(expected);
   });
 
-  test('blames the variable when the value came from one', () => {
-    expect(refusalOf({}, { PORT: 'x' })).toBe('PORT: network.port: expected a number');
+  test('blames the variable when the value came from one', async () => {
+    expect(await refusalOf({}, { PORT: 'x' })).toBe('PORT: network.port: expected a number');
   });
 
-  test('lists every problem and quotes no value', () => {
+  test('lists every problem and quotes no value', async () => {
     const config = { api_key: 'hunter2 x', inference_server: { base_url: 'http://me:hunter2@model.test' } };
-    expect(refusalOf(config).split('\n')).toHaveLength(2);
-    expect(refusalOf(config)).not.toContain('hunter2');
+    expect((await refusalOf(config)).split('\n')).toHaveLength(2);
+    expect(await refusalOf(config)).not.toContain('hunter2');
   });
 });
 
 describe('an unknown key', () => {
-  test('is ignored with a warning that suggests the nearest', () => {
+  test('is ignored with a warning that suggests the nearest', async () => {
     const written = { tools: { maxRounds: 3, timeout: 5 }, mcp_servers: { a: { command: 'x', arg: [] } } };
-    const { config, warnings } = load({ 'config.json': written });
+    const { config, warnings } = await load({ 'config.json': written });
     expect(config.tools).toMatchObject({ max_rounds: 20, timeout: 5 });
     expect(warnings).toEqual([
       expect.stringContaining('unknown key "mcp_servers.a.arg". Did you mean "args"?'),
@@ -200,7 +193,7 @@ describe('an unknown key', () => {
     { securty: {} },
     { network: { api_key: 'k' } },
     { security: { auth: { api_keys: [{ key: 'k', only: [] }] } } },
-  ])('stops start-up when it was meant to protect the gateway: %j', (config) => {
-    expect(refusalOf(config)).toContain('A security setting is never ignored.');
+  ])('stops start-up when it was meant to protect the gateway: %j', async (config) => {
+    expect(await refusalOf(config)).toContain('A security setting is never ignored.');
   });
 });

@@ -182,9 +182,9 @@ test.each([
     { MODE: 'Cloud', CLOUD_URL: 'https://cloud.test/', MODEL: 'm', API_KEY: 'k' },
     { base_url: 'https://cloud.test/v1', model: 'm', api_key: 'k', timeout: 30 },
   ],
-])("qgc-server's variables %j give the ingest model %j", (variables, expected) => {
+])("qgc-server's variables %j give the ingest model %j", async (variables, expected) => {
   const env = Object.fromEntries(
     Object.entries(variables).map(([name, value]) => [`QGC_OLLAMA_${name}`, value]),
   );
-  expect(loadConfig({ cwd: tempFolder(), env }).config.registry.ingest_model).toEqual(expected);
+  expect((await loadConfig({ cwd: tempFolder(), env })).config.registry.ingest_model).toEqual(expected);
 });

@@ -3,15 +3,7 @@ import { VERSION } from '../base/package-info.js';
 import type { Config } from '../config/schema.js';
 
 /** What to paste into each kind of client, and what the gateway was started with. */
-export function banner({
-  url,
-  config,
-  file,
-}: {
-  url: string;
-  config: Config;
-  file: string | undefined;
-}): string {
+export function banner({ url, config, sources }: { url: string; config: Config; sources: string[] }): string {
   const model = new URL(config.inference_server.base_url);
   const sections = [
     [
@@ -22,7 +14,7 @@ export function banner({
       ['Try the tools', `${url}/docs`],
     ],
     [
-      ['Config', file ?? 'none (defaults and environment)'],
+      ['Config', sources.join(' + ') || 'none (defaults and environment)'],
       ['Model server', model.origin + model.pathname],
       ['MCP servers', Object.keys(config.mcp_servers).join(', ') || 'none yet: add them under "mcp_servers"'],
       ['Gadget registry', config.registry.enabled ? `${url}/gadgets` : 'off'],

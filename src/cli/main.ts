@@ -1,8 +1,15 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { StartupError } from '../base/errors.js';
 import { VERSION } from '../base/package-info.js';
-import type { ServeFlags } from './serve.js';
+import { WITHOUT_EFFECT } from '../config/dialects/without-effect.js';
+import type { LoadedConfig } from '../config/load-config.js';
+import { jsonOrText } from '../config/text-values.js';
+import { FLAGS, type Flag } from './flags.js';
+
+const argv = process.argv.slice(2);
+const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
+const [ours, serverCommand] = [argv.slice(0, end), argv.slice(end + 1)];
 
 const program = new Command('toolspan')
   .description(
@@ -11,25 +18,64 @@ const program = new Command('toolspan')
   .version(VERSION)
   .showHelpAfterError('Run "toolspan serve --help" for the options.');
 
-program
-  .command('serve', { isDefault: true })
-  .description('run the gateway (the default)')
-  .option('-c, --config <file>', 'config file, JSON with comments (default: ./config.json, if there is one)')
-  .option('--host <host>', 'address to listen on (default: 127.0.0.1)')
-  .option('-p, --port <port>', 'port to listen on; 0 picks a free one (default: 8000)')
-  .option('--log-level <level>', 'debug, info, warn, error or silent (default: info)')
-  .action(async (flags: ServeFlags) => {
-    // Loaded here, so that --help and --version answer at once.
-    const { serve } = await import('./serve.js');
-    await serve(flags);
-  });
-
+// The commands' modules are loaded on use, so that --help and --version answer at once.
+define(
+  program.command('serve', { isDefault: true }).description('run the gateway (the default)'),
+  async (loaded) => (await import('./serve.js')).serve(loaded),
+);
 program.addHelpText('after', () => `\n${program.commands[0]?.helpInformation() ?? ''}`);
 
 try {
-  await program.parseAsync();
+  refuseMcpoSpellings();
+  if (end === argv.length - 1) throw new StartupError("Expected an MCP server's command or URL after --.");
+  await program.parseAsync(ours, { from: 'user' });
 } catch (error) {
   if (!(error instanceof StartupError)) throw error;
   console.error(`Toolspan did not start.\n${error.message}`);
   process.exitCode = 1;
+}
+
+function define(command: Command, run: (loaded: LoadedConfig) => Promise<unknown>): void {
+  const options = Object.entries({ ...FLAGS, unlisted: unlistedFlags() }).flatMap(([heading, flags]) =>
+    flags.map((flag) => {
+      const option = new Option(flag.usage, flag.help).helpGroup(heading).hideHelp(flag.hidden ?? false);
+      if (option.required) option.argParser<string[]>((value, before = []) => [...before, value]);
+      command.addOption(option);
+      return { flag, name: option.attributeName() };
+    }),
+  );
+  command
+    .usage('[options] [config] [-- command or URL of one MCP server]')
+    .argument('[config]', 'the same as --config. Any key of it is a flag too: --tools.timeout 120')
+    .action(async (file: string | undefined, given: Record<string, string[] | true | undefined>) => {
+      const flags = options.flatMap(({ flag, name }) => {
+        const values = given[name];
+        return values ? [{ flag, values: values === true ? [] : values }] : [];
+      });
+      const { loadFromFlags } = await import('./load-from-flags.js');
+      await run(await loadFromFlags({ flags, file, command: serverCommand }));
+    });
+}
+
+/** Dotted keys such as `--network.port`, and other bridges' flags that do nothing here. */
+function unlistedFlags(): Flag[] {
+  const keys = new Set(ours.flatMap((arg) => /^--(\w+(?:\.[\w-]+)+)(?:=|$)/.exec(arg)?.[1] ?? []));
+  return [
+    ...[...keys].map((key) => ({ usage: `--${key} <value>`, key, read: jsonOrText })),
+    ...WITHOUT_EFFECT.flags.map((usage) => ({ usage })),
+  ].map((flag) => ({ ...flag, help: '', hidden: true }));
+}
+
+/** In mcpo these two take a value. Printing the help and exiting with 0 would hide why nothing is served. */
+function refuseMcpoSpellings(): void {
+  for (const [flag, meaning, instead] of [
+    ['-h', 'help', '--host'],
+    ['--version', 'version', '--api-version'],
+  ] as const) {
+    const value = ours.includes(flag) ? ours[ours.indexOf(flag) + 1] : undefined;
+    if (value && !value.startsWith('-') && !program.commands.some((command) => command.name() === value))
+      throw new StartupError(
+        `${flag} prints Toolspan's ${meaning} and takes no value. Write ${instead} ${value}.`,
+      );
+  }
 }

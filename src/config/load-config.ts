@@ -1,16 +1,19 @@
-import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parse as parseDotenv } from 'dotenv';
 import { StartupError } from '../base/errors.js';
-import { formatPath, type JsonObject } from '../base/json.js';
-import { readConfigFile, type ConfigFile } from './config-file.js';
-import { parseConfig, type KeyPath, type ParsedConfig } from './parse-config.js';
+import { formatPath } from '../base/json.js';
+import type { ConfigDocument } from './config-document.js';
+import { translate } from './dialects/translate.js';
+import { startsWith, withValue, type KeyPath } from './key-paths.js';
+import { modelSettings } from './model-settings.js';
+import { parseConfig, type Origin, type ParsedConfig } from './parse-config.js';
+import { isFile, readSources } from './read-sources.js';
 import { readTextFile } from './read-text-file.js';
-import { environmentSettings, withValue, type Setting } from './settings.js';
-import { substituteVariables, type Environment } from './variables.js';
+import { environmentSettings, type Setting } from './settings.js';
+import type { Environment } from './variables.js';
 
 export interface LoadConfigOptions {
-  /** Default: `config.json` in `cwd`, if it exists. */
+  /** Default: `MCP_BRIDGE__CONFIG__FILE`, or the first file in `cwd` with one of the usual names. */
   file?: string;
   /** Where `file` and `.env` are looked for. Default: the working directory. */
   cwd?: string;
@@ -18,68 +21,66 @@ export interface LoadConfigOptions {
   env?: Environment;
   /** Values that beat the file, as command-line flags do. */
   overrides?: Setting[];
+  /** Variables that beat `env`. Every local MCP server gets them too. */
+  serverEnv?: Record<string, string>;
+  /** A file of variables that `env` beats. Every local MCP server gets them too. */
+  serverEnvFile?: string;
 }
 
 export interface LoadedConfig extends ParsedConfig {
   /** The file that was read, if any. */
   file: string | undefined;
+  /** That file, and any variable that held a config or its URL. */
+  sources: string[];
   /** The environment with `.env` beneath it. */
   env: Environment;
 }
 
-/** The registry is on, so that a first run has tools. */
-const NO_FILE: ConfigFile = { values: { registry: {} }, warnings: [], locate: () => 'config' };
-
 /** Flags beat the file, the file beats the environment, then `.env`, then the defaults. */
-export function loadConfig(options: LoadConfigOptions = {}): LoadedConfig {
-  const cwd = options.cwd ?? process.cwd();
-  const dotenvFile = ifPresent(resolve(cwd, '.env'));
-  const env = {
-    ...(dotenvFile ? parseDotenv(readTextFile(dotenvFile)) : {}),
-    ...(options.env ?? process.env),
+export async function loadConfig(options: LoadConfigOptions = {}): Promise<LoadedConfig> {
+  const { cwd = process.cwd(), overrides = [] } = options;
+  const { env, forServers } = readEnvironment(cwd, options);
+  const { file, names, document = withoutFile(overrides) } = await readSources(options.file, cwd, env);
+  const draft = translate(document, { file, cwd, env });
+  if (draft.errors.length > 0) throw new StartupError(draft.errors.join('\n'));
+
+  const values = draft.get([]);
+  const settings = [
+    ...modelSettings(env, values, overrides),
+    ...environmentSettings(env, values),
+    ...overrides,
+  ];
+  const merged = settings.reduce((root, { path, value }) => withValue(root, path, value), values);
+  const originOf = (path: KeyPath): Origin => {
+    const place = settings.findLast((setting) => startsWith(path, setting.path))?.origin;
+    return place ? { place, key: formatPath(path) } : draft.originOf(path);
   };
 
-  const file =
-    options.file === undefined ? ifPresent(resolve(cwd, 'config.json')) : resolve(cwd, options.file);
-  const source = file ? readConfigFile(file) : NO_FILE;
-  const { values, warnings } = resolveVariables(source, env);
-
-  const settings = [...environmentSettings(env, values), ...(options.overrides ?? [])];
-  const merged = settings.reduce<unknown>((root, { path, value }) => withValue(root, path, value), values);
-  const locate = (path: KeyPath): string =>
-    settings.findLast((setting) => setting.path.every((key, at) => key === path[at]))?.origin ??
-    source.locate(path);
-
-  const parsed = parseConfig(merged, locate);
+  const { config, warnings } = parseConfig(merged, originOf);
+  for (const server of Object.values(config.mcp_servers))
+    if (server.command) server.env = { ...forServers, ...server.env };
   return {
-    config: parsed.config,
-    warnings: [...source.warnings, ...warnings, ...parsed.warnings],
+    config,
+    warnings: [...document.warnings, ...draft.warnings, ...warnings],
     file,
+    sources: names,
     env,
   };
 }
 
-function ifPresent(file: string): string | undefined {
-  // `.env` is also a common name for a Python environment's folder.
-  return existsSync(file) && !statSync(file).isDirectory() ? file : undefined;
+function readEnvironment(
+  cwd: string,
+  { env: given = process.env, serverEnv, serverEnvFile }: LoadConfigOptions,
+): { env: Environment; forServers: Record<string, string> } {
+  const read = (name: string): Environment => parseDotenv(readTextFile(resolve(cwd, name)));
+  const fromFile = serverEnvFile === undefined ? {} : read(serverEnvFile);
+  const env = { ...(isFile(resolve(cwd, '.env')) ? read('.env') : {}), ...fromFile, ...given, ...serverEnv };
+  const names = Object.keys({ ...fromFile, ...serverEnv });
+  return { env, forServers: Object.fromEntries(names.map((name) => [name, env[name] ?? ''])) };
 }
 
-/** An unset variable costs only the MCP server that needs it; anywhere else it stops start-up. */
-function resolveVariables(source: ConfigFile, env: Environment): { values: JsonObject; warnings: string[] } {
-  const { value, unset } = substituteVariables(source.values, env);
-  const errors: string[] = [];
-  const warnings: string[] = [];
-  let values = value;
-  for (const { name, path } of unset) {
-    const problem = `${source.locate(path)}: ${formatPath(path)} needs the variable ${name}, which has no value.`;
-    const [section, server] = path;
-    if (section === 'mcp_servers' && typeof server === 'string') {
-      warnings.push(`${problem} MCP server "${server}" is disabled until you set it.`);
-      values = withValue(values, [section, server], { enabled: false });
-    } else {
-      errors.push(`${problem} Set it in the environment or in .env.`);
-    }
-  }
-  if (errors.length > 0) throw new StartupError(errors.join('\n'));
-  return { values: values as JsonObject, warnings };
+/** The registry is on, so that a first run has tools, unless the command line brings a server. */
+function withoutFile(overrides: readonly Setting[]): ConfigDocument {
+  const hasServer = overrides.some(({ path }) => path[0] === 'mcp_servers');
+  return { values: hasServer ? {} : { registry: {} }, warnings: [], locate: () => 'config' };
 }

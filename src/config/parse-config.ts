@@ -1,10 +1,15 @@
 import type { z } from 'zod';
 import { StartupError } from '../base/errors.js';
 import { formatPath } from '../base/json.js';
+import { withoutKey, type KeyPath } from './key-paths.js';
 import { configSchema, type Config } from './schema.js';
-import { describeUnknownKey, guardsAccess, withoutKey } from './unknown-keys.js';
+import { describeUnknownKey, guardsAccess } from './unknown-keys.js';
 
-export type KeyPath = readonly PropertyKey[];
+/** Where a value came from (a file and line, a variable or a flag), and its key as it was written there. */
+export interface Origin {
+  place: string;
+  key: string;
+}
 
 export interface ParsedConfig {
   config: Config;
@@ -20,10 +25,10 @@ const TYPE_NAMES: Partial<Record<string, string>> = {
   record: 'an object in { }',
 };
 
-/** Checks a config and fills in its defaults. `locate` says where a key was set, for the messages. */
+/** Checks a config and fills in its defaults. `originOf` says where a key was set, for the messages. */
 export function parseConfig(
   input: unknown,
-  locate: (path: KeyPath) => string = () => 'config',
+  originOf = (path: KeyPath): Origin => ({ place: 'config', key: formatPath(path) }),
 ): ParsedConfig {
   const parsed = configSchema.safeParse(input, { error: expectation });
   if (parsed.success) return { config: parsed.data, warnings: [] };
@@ -33,11 +38,13 @@ export function parseConfig(
   let known = input;
   for (const issue of parsed.error.issues) {
     if (issue.code !== 'unrecognized_keys') {
-      errors.push(`${locate(issue.path)}: ${formatPath(issue.path) || 'the top level'}: ${issue.message}`);
+      const { place, key } = originOf(issue.path);
+      errors.push(`${place}: ${key || 'the top level'}: ${issue.message}`);
       continue;
     }
     for (const path of issue.keys.map((key) => [...issue.path, key])) {
-      const message = `${locate(path)}: ${describeUnknownKey(path)}`;
+      const { place, key } = originOf(path);
+      const message = `${place}: ${describeUnknownKey(path, key)}`;
       if (guardsAccess(path)) errors.push(`${message} A security setting is never ignored.`);
       else warnings.push(`${message} It is ignored.`);
       known = withoutKey(known, path);
@@ -45,7 +52,7 @@ export function parseConfig(
   }
   // An unknown key is often the reason for the error beside it.
   if (errors.length > 0) throw new StartupError([...errors, ...warnings].join('\n'));
-  return { config: parseConfig(known, locate).config, warnings };
+  return { config: parseConfig(known, originOf).config, warnings };
 }
 
 /** Says what was expected. It never quotes the value, which may be a secret. */

@@ -1,4 +1,5 @@
 import { StartupError } from '../base/errors.js';
+import { ollamaBaseUrl } from './providers.js';
 import type { Setting } from './settings.js';
 import type { Environment } from './variables.js';
 
@@ -17,8 +18,7 @@ export function qgcSettings(env: Environment): Setting[] {
   if (!fallback) throw new StartupError('QGC_OLLAMA_MODE: expected "local", "cloud" or "off".');
 
   const value = {
-    // There it names Ollama's own chat route. The OpenAI-compatible one is beside it.
-    base_url: `${(read(urlName) ?? fallback).replace(/(\/api(\/chat)?|\/v1)?\/*$/, '')}/v1`,
+    base_url: ollamaBaseUrl(read(urlName) ?? fallback),
     model: read('MODEL') ?? 'qwen3-coder-next',
     api_key: mode === 'cloud' ? read('API_KEY') : undefined,
   };

@@ -10,6 +10,10 @@ export function readTextFile(file: string): string {
     const reason = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
     throw new StartupError(`${file} cannot be read: ${reason}.`);
   }
+  return decodeText(file, bytes);
+}
+
+export function decodeText(file: string, bytes: Buffer): string {
   const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');

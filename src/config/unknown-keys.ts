@@ -1,41 +1,51 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
-import { formatPath, isJsonObject, isList } from '../base/json.js';
+import { isJsonObject } from '../base/json.js';
+import { ALIASES, OTHER_KEYS, OTHER_SERVER_KEYS, SERVER_ALIASES, SERVER_LISTS } from './dialects/aliases.js';
+import type { KeyPath } from './key-paths.js';
 import { configSchema } from './schema.js';
 
-export function describeUnknownKey(path: readonly PropertyKey[]): string {
-  const nearest = nearestKey(path);
-  return `unknown key "${formatPath(path)}".${nearest ? ` Did you mean "${nearest}"?` : ''}`;
+/** `written` is the key as the user's file has it. */
+export function describeUnknownKey(path: KeyPath, written: string): string {
+  const nearest = nearestKey(path)?.split('.').at(-1);
+  return `unknown key "${written}".${nearest ? ` Did you mean "${nearest}"?` : ''}`;
 }
 
-/** True for a key whose author may believe that it protects the gateway. */
-export function guardsAccess(path: readonly PropertyKey[]): boolean {
-  if (path.length > 1) {
-    const misplacedKey = path[0] === 'network' && /key|auth|secur/i.test(String(path[1]));
-    return path[0] === 'security' || misplacedKey;
-  }
-  const meant = nearestKey(path) ?? String(path[0]);
-  return /^(api_key|security|auth|keys?$|allowed_hosts|cors$)/i.test(meant);
+/** True for a key whose author may believe that it protects the gateway or hides a tool. */
+export function guardsAccess(path: KeyPath): boolean {
+  const meant = nearestKey(path) ?? String(path.at(-1));
+  if (path.length === 1) return /^(api_key|security|auth|keys?$|allowed_hosts|cors$)/i.test(meant);
+  if (path[0] === 'mcp_servers') return /^(toolFilter|(include|exclude|disabled)_?tools$)/i.test(meant);
+  return path[0] === 'security' || (path[0] === 'network' && /key|auth|secur|tls|ssl/i.test(meant));
 }
 
-export function withoutKey(value: unknown, [key, ...rest]: readonly PropertyKey[]): unknown {
-  if (isList(value)) return value.map((item, at) => (at === key ? withoutKey(item, rest) : item));
-  if (!isJsonObject(value) || typeof key !== 'string') return value;
-  const { [key]: child, ...others } = value;
-  return rest.length === 0 ? others : { ...value, [key]: withoutKey(child, rest) };
-}
-
-function nearestKey(path: readonly PropertyKey[]): string | undefined {
-  const known = keysAt(path.slice(0, -1));
+function nearestKey(path: KeyPath): string | undefined {
+  const parent = path.slice(0, -1);
+  const known = [...keysAt(parent), ...dialectKeysAt(parent)];
   if (known.length === 0) return undefined;
   const bare = (key: string): string => key.toLowerCase().replace(/[-_ ]/g, '');
-  const written = bare(String(path.at(-1)));
-  const nearest = closest(written, known.map(bare));
-  const isClose = distance(written, nearest) <= Math.max(2, Math.floor(written.length / 4));
-  return isClose ? known.find((key) => bare(key) === nearest) : undefined;
+  const written = String(path.at(-1));
+  const nearest = closest(bare(written), known.map(bare));
+  const isClose = distance(bare(written), nearest) <= Math.max(2, Math.floor(bare(written).length / 4));
+  // Of `mcp_servers` and `mcpServers`, the one in the user's own style.
+  return isClose
+    ? closest(
+        written,
+        known.filter((key) => bare(key) === nearest),
+      )
+    : undefined;
 }
 
-function keysAt(path: readonly PropertyKey[]): string[] {
+function dialectKeysAt(path: KeyPath): string[] {
+  const isServer = path.length === 2 && path[0] === 'mcp_servers';
+  if (path.length > 0 && !isServer) return [];
+  const keys = isServer
+    ? [...SERVER_ALIASES.map(({ from }) => from), ...OTHER_SERVER_KEYS]
+    : [...ALIASES.map(({ from }) => from), ...SERVER_LISTS, ...OTHER_KEYS];
+  return keys.flatMap((key) => [key, key.replace(/\..*/, '')]);
+}
+
+function keysAt(path: KeyPath): string[] {
   let schema: unknown = z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' });
   for (const key of path) {
     if (!isJsonObject(schema)) return [];

@@ -7,17 +7,25 @@ export const number = (schema: z.ZodType<number, number>): z.ZodType<number, num
     schema,
   );
 
+const readSwitch = (text: string): unknown =>
+  /^(true|yes|on|1)$/i.test(text) || (/^(false|no|off|0)$/i.test(text) ? false : text);
+
 export const flag = z.preprocess(
-  (value: boolean | 'true' | 'false') => (value === 'true' ? true : value === 'false' ? false : value),
+  (value: boolean | 'true' | 'false') => (typeof value === 'string' ? readSwitch(value.trim()) : value),
   z.boolean(),
 );
 
 export const lowerCase = (value: string): unknown =>
   typeof value === 'string' ? value.toLowerCase() : value;
 
-// Node's timers overflow at 24.8 days.
-export const seconds = number(z.number().min(0).max(2_000_000));
-export const timeout = number(z.number().positive().max(2_000_000));
+/** A bad value stays as it is, for the schema to report. */
+export const fromMilliseconds = (value: unknown): unknown =>
+  Number(value) > 0 ? Number(value) / 1000 : value;
+
+/** Node's timers overflow at 24.8 days. */
+export const MAX_SECONDS = 2_000_000;
+export const seconds = number(z.number().min(0).max(MAX_SECONDS));
+export const timeout = number(z.number().positive().max(MAX_SECONDS));
 export const count = number(z.int().positive());
 export const text = z.union([z.string(), z.number(), z.boolean()], 'expected text').transform(String);
 

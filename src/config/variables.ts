@@ -1,5 +1,5 @@
 import { isJsonObject, isList } from '../base/json.js';
-import type { KeyPath } from './parse-config.js';
+import type { KeyPath } from './key-paths.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -8,28 +8,43 @@ export interface UnsetVariable {
   path: KeyPath;
 }
 
-const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
+export interface VariableRules {
+  /** Whether `$NAME` and `$$` have a meaning in the middle of a text. */
+  bare: boolean;
+  /** The name to report and the value of what stands between `${` and `}`; undefined if it is only text. */
+  lookUp: (reference: string) => { name: string; value: string | undefined } | undefined;
+}
+
+const REFERENCE = /\$(\$?)(?:\{([^}]*)\}|([A-Za-z_]\w*))|\$\$/g;
+/** In any dialect, a value like this is a reference and not a password. */
+const ONLY_A_VARIABLE = /^(Bearer )?\$\$?([A-Z_][A-Z\d_]+|[a-z]+(_[a-z\d]+)+)$/;
 
 /**
- * Replaces `${NAME}` and `${NAME:-fallback}` in every string; `$${` is a literal `${`.
- * It works on parsed values, so a variable's text cannot change the config's structure.
- * Keys set to `null` count as left out.
+ * Replaces the variables in every string. It works on parsed values, so a variable's text cannot
+ * change the config's structure. Keys set to `null` count as left out.
  */
 export function substituteVariables(
   root: unknown,
-  env: Environment,
+  rules: VariableRules,
 ): { value: unknown; unset: UnsetVariable[] } {
   const unset: UnsetVariable[] = [];
 
-  const inText = (text: string, path: KeyPath): string =>
-    text.replace(REFERENCE, (whole: string, escaped: string, name: string, fallback?: string) => {
-      if (escaped) return whole.slice(1);
-      const set = Object.hasOwn(env, name) ? env[name] : undefined;
-      const value = set || (fallback ?? set);
+  const inText = (text: string, path: KeyPath): string => {
+    const isOnlyVariable = ONLY_A_VARIABLE.test(text);
+    return text.replace(REFERENCE, (whole, escaped?: string, braced?: string, bare?: string, at?: number) => {
+      if (braced === undefined && !rules.bare && !isOnlyVariable) return whole;
+      if (escaped !== '') return whole.slice(1);
+      const [reference = '', fallback] = (braced ?? bare ?? '').split(/:-(.*)/s);
+      const found = rules.lookUp(bare ? `env:${bare}` : reference);
+      if (!found) return whole;
+      const value = found.value || (fallback ?? found.value);
+      if (bare && value === undefined && !isOnlyVariable && !isInCredential(text, Number(at), path))
+        return whole;
       // An empty key would open the gateway to everyone.
-      if (value === undefined || (value === '' && isGatewayKey(path))) unset.push({ name, path });
+      if (value === undefined || (value === '' && isGatewayKey(path))) unset.push({ name: found.name, path });
       return value ?? '';
     });
+  };
 
   const visit = (value: unknown, path: KeyPath): unknown => {
     if (typeof value === 'string') return inText(value, path);
@@ -40,6 +55,12 @@ export function substituteVariables(
   };
 
   return { value: visit(root, []), unset };
+}
+
+/** `sk-$KEY` is a reference. The `$` in `pa$word`, or in a shell script, is not ours. */
+function isInCredential(text: string, at: number, path: KeyPath): boolean {
+  const standsAlone = !/[a-z\d]/i.test(text[at - 1] ?? '') && /^\$[A-Z_][A-Z\d_]+\b/.test(text.slice(at));
+  return standsAlone && /key|token|secret|authorization/i.test(String(path.at(-1)));
 }
 
 function isGatewayKey(path: KeyPath): boolean {

@@ -9,10 +9,9 @@ import {
 import { StartupError } from '../base/errors.js';
 import { exceededJsonLimit } from '../base/json-limits.js';
 import { isJsonObject, type JsonObject } from '../base/json.js';
-import type { KeyPath } from './parse-config.js';
-import { readTextFile } from './read-text-file.js';
+import type { KeyPath } from './key-paths.js';
 
-export interface ConfigFile {
+export interface ConfigDocument {
   values: JsonObject;
   warnings: string[];
   /** `file:line` of a key, or of its nearest parent that the file has. */
@@ -34,9 +33,8 @@ const SYNTAX_HINTS: Partial<Record<string, string>> = {
   EndOfFileExpected: 'expected the end of the file',
 };
 
-/** Reads JSON with comments and trailing commas. */
-export function readConfigFile(file: string): ConfigFile {
-  const text = readTextFile(file);
+/** Reads JSON with comments and trailing commas. `file` is what the messages call it. */
+export function parseDocument(file: string, text: string): ConfigDocument {
   const linesTo = (offset: number): string[] => text.slice(0, offset).split('\n');
 
   const excess = exceededJsonLimit(text);
