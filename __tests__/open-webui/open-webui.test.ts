@@ -117,6 +117,16 @@ describe.each(TOOL_SERVERS)('as its $type tool server', ({ type, path, prefix })
     expect(answer).toMatchObject({ text: expect.stringContaining(SUM_RESULT), ran: [prefix + SUM.name] });
   });
 
+  test('its function name filter narrows the tools', async () => {
+    const { url, model } = await connect('model');
+    const id = await webUi.connectTools(type, url + path, KEY, { function_name_filter_list: 'echo,get-sum' });
+    model.script({ text: 'Two.' });
+
+    await webUi.chat('Which tools are there?', { tool_ids: [id] });
+
+    expect(toolNames(model.bodies[0])).toEqual([`${prefix}echo`, `${prefix}get-sum`]);
+  });
+
   test('a wrong key fails its connection check', async () => {
     const { url } = await connect('model', { mcp_servers: {} });
     await expect(webUi.connectTools(type, url + path, 'wrong')).rejects.toThrow('verify gave 400');

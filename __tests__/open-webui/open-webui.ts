@@ -55,14 +55,14 @@ export async function startOpenWebUi() {
   }
 
   /** Makes this its only tool server, once its own check has passed, and returns the id to chat with. */
-  async function connectTools(type: 'openapi' | 'mcp', serverUrl: string, key: string) {
+  async function connectTools(type: 'openapi' | 'mcp', serverUrl: string, key: string, config = {}) {
     const connection = {
       type,
       url: serverUrl,
       path: 'openapi.json',
       auth_type: 'bearer',
       key,
-      config: { enable: true },
+      config: { enable: true, ...config },
       info: { id: 'toolspan', name: 'Toolspan' },
     };
     await api('/api/v1/configs/tool_servers/verify', connection);
