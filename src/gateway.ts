@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { Server } from 'node:http';
-import type { Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { createServer } from './api/create-server.js';
 import { Drain } from './api/guards/drain.js';
 import { Keys } from './api/guards/keys.js';
 import { listen } from './api/listen.js';
+import { serveStdioDoor } from './api/mcp/stdio-door.js';
 import { StartupError } from './base/errors.js';
 import { Log } from './base/log.js';
 import { deferred, settlesWithin } from './base/wait.js';
@@ -40,6 +41,8 @@ export interface Gateway {
   readonly ready: Promise<void>;
   /** Opens the port, starts the MCP servers, and returns the gateway's URL. */
   listen(): Promise<string>;
+  /** In place of `listen()`: starts the MCP servers, and serves one MCP client until its input ends. */
+  serveStdio(input: Readable, output: Writable): Promise<void>;
   /** Lets running requests finish, for up to `network.drain_timeout` or until `hurry` aborts; then stops everything. */
   close(hurry?: AbortSignal): Promise<void>;
 }
@@ -69,6 +72,10 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     redact,
     log,
   });
+  const { default_server: defaultServer } = config.tools;
+  if (defaultServer !== undefined && !catalog.snapshot.sources.some(({ name }) => name === defaultServer)) {
+    log.warn(`"tools.default_server" is "${defaultServer}", but no server has that name.`);
+  }
   const model = new ModelServer(config.inference_server);
   const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config });
   const conversations = new Conversations({
@@ -107,6 +114,10 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
       }
       void catalog.start().then(ready.resolve);
       return url;
+    },
+    serveStdio(input, output): Promise<void> {
+      void catalog.start().then(ready.resolve);
+      return serveStdioDoor({ config, catalog, log, input, output });
     },
     close: (hurry) => (closing ??= close(hurry)),
   };

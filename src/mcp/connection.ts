@@ -8,14 +8,14 @@ import {
 import { z } from 'zod';
 import { messageOf } from '../base/errors.js';
 import { InFlight } from '../base/in-flight.js';
+import type { JsonObject } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import { VERSION } from '../base/package-info.js';
 import { deferred, settlesWithin } from '../base/wait.js';
 import { CallError } from '../tools/call-error.js';
-import type { CallToolResult, SourceCall } from '../tools/source.js';
+import type { SourceRequest } from '../tools/source.js';
 import { ChildTransport } from './child-transport.js';
 import { classifyFailure, describeFailure, isTimeout } from './failures.js';
-import { readResult } from './read-result.js';
 
 const PING_EVERY_MS = 30_000;
 const PING_TIMEOUT_MS = 10_000;
@@ -79,17 +79,17 @@ export class Connection {
     );
   }
 
-  async call({ name, arguments: args, signal, onProgress }: SourceCall): Promise<CallToolResult> {
+  async request(
+    request: { method: string; params: JsonObject },
+    { signal, onProgress }: SourceRequest,
+  ): Promise<JsonObject> {
     this.calls.enter();
     try {
-      const request = { method: 'tools/call', params: { name, arguments: args } };
-      return readResult(
-        await this.client.request(request, anyResult, {
-          signal,
-          onprogress: onProgress,
-          timeout: NO_TIMEOUT,
-        }),
-      );
+      return await this.client.request(request, anyResult, {
+        signal,
+        onprogress: onProgress,
+        timeout: NO_TIMEOUT,
+      });
     } catch (error) {
       if (signal.aborted) throw error;
       if (error instanceof ProtocolError) {

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isSpecType } from '@modelcontextprotocol/client';
 import { Agent } from 'undici';
-import { isConnectFailure, messageOf } from '../base/errors.js';
+import { isConnectFailure } from '../base/errors.js';
+import type { JsonObject } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import { backoffMs, deferred, settlesWithin } from '../base/wait.js';
 import type { Redactor } from '../config/redactor.js';
@@ -8,12 +10,24 @@ import type { McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
 import type { ToolLists } from '../store/tool-lists.js';
 import { CallError } from '../tools/call-error.js';
-import type { CallToolResult, SourceCall, SourceStatus, Tool, ToolSource } from '../tools/source.js';
+import type {
+  CallToolResult,
+  GetPromptResult,
+  ListKind,
+  ReadResourceResult,
+  SourceCall,
+  SourceRequest,
+  SourceStatus,
+  Tool,
+  ToolSource,
+} from '../tools/source.js';
 import { Connection } from './connection.js';
 import { httpStatusOf } from './failures.js';
-import { ServerTools } from './server-tools.js';
+import { readResult } from './read-result.js';
+import { ServerLists } from './server-lists.js';
 import { StderrTail } from './stderr-tail.js';
 import { createTransport, transportKinds, type TransportKind } from './transports.js';
+import { withoutNullFields } from './without-null-fields.js';
 
 export interface McpSourceOptions {
   name: string;
@@ -37,14 +51,16 @@ const MAX_RUNNING_CALLS = 2000;
 export class McpSource implements ToolSource {
   readonly name: string;
   readonly timeout: number | undefined;
+  serverInfo: ToolSource['serverInfo'];
+  instructions: string | undefined;
   readonly #options: McpSourceOptions;
   readonly #log: Log;
   readonly #stderr: StderrTail;
-  readonly #tools: ServerTools;
+  readonly #lists: ServerLists;
   readonly #closed = new AbortController();
   /** Streams stay open and silent for hours, so undici's idle limits are off. */
   readonly #dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
-  #onToolsChanged: (() => void) | undefined;
+  #onChange: ((kind: ListKind) => void) | undefined;
   #status: SourceStatus;
   #connection: Connection | undefined;
   #supervising: Promise<void> | undefined;
@@ -60,21 +76,35 @@ export class McpSource implements ToolSource {
     this.#log = log.with({ server: name });
     this.#stderr = new StderrTail(redact);
     this.#status = { state: config.enabled ? 'connecting' : 'disabled' };
-    this.#tools = new ServerTools({
+    this.#lists = new ServerLists({
       server: name,
+      config,
       store: toolLists,
+      signal: this.#closed.signal,
       log: this.#log,
-      onChange: (): void => this.#onToolsChanged?.(),
+      onChange: (kind): void => this.#onChange?.(kind),
     });
   }
 
   get tools(): readonly Tool[] {
-    return this.#tools.current;
+    return this.#lists.tools.current;
   }
 
-  async start(onToolsChanged: () => void): Promise<void> {
+  get prompts(): ToolSource['prompts'] {
+    return this.#lists.prompts.current;
+  }
+
+  get resources(): ToolSource['resources'] {
+    return this.#lists.resources.current;
+  }
+
+  get templates(): ToolSource['templates'] {
+    return this.#lists.templates.current;
+  }
+
+  async start(onChange: (kind: ListKind) => void): Promise<void> {
     if (!this.#options.config.enabled) return;
-    this.#onToolsChanged = onToolsChanged;
+    this.#onChange = onChange;
     const firstAttempt = this.#attempt.promise;
     this.#supervising = this.#supervise();
     await Promise.race([firstAttempt, this.#supervising]);
@@ -86,20 +116,26 @@ export class McpSource implements ToolSource {
   }
 
   async call(call: SourceCall): Promise<CallToolResult> {
-    const connection = this.#live() ?? (await this.#reconnected(call.signal));
-    if (connection.calls.count >= MAX_RUNNING_CALLS) {
-      throw new CallError(
-        'unavailable',
-        `MCP server "${this.name}" is at its limit of ${MAX_RUNNING_CALLS} running calls.`,
-      );
-    }
-    const listed = this.#tools.upToDate;
-    const result = await connection.call(call).catch((error: unknown) => {
-      throw this.#inContext(error);
-    });
+    const { tools } = this.#lists;
+    const listed = tools.upToDate;
+    const result = await this.#request('tools/call', { name: call.name, arguments: call.arguments }, call);
     // A tool that unlocks others announces them before it returns; the next round should see them.
-    if (this.#tools.upToDate !== listed) await settlesWithin(this.#tools.upToDate, RELIST_WAIT_MS);
-    return result;
+    if (tools.upToDate !== listed) await settlesWithin(tools.upToDate, RELIST_WAIT_MS);
+    return readResult(result);
+  }
+
+  async getPrompt(name: string, args: JsonObject, request: SourceRequest): Promise<GetPromptResult> {
+    return this.#valid(
+      await this.#request('prompts/get', { name, arguments: args }, request),
+      isSpecType.GetPromptResult,
+    );
+  }
+
+  async readResource(uri: string, request: SourceRequest): Promise<ReadResourceResult> {
+    return this.#valid(
+      await this.#request('resources/read', { uri }, request),
+      isSpecType.ReadResourceResult,
+    );
   }
 
   async close(): Promise<void> {
@@ -107,6 +143,25 @@ export class McpSource implements ToolSource {
     this.#attempt.resolve();
     await this.#supervising;
     await this.#dispatcher.destroy();
+  }
+
+  async #request(method: string, params: JsonObject, request: SourceRequest): Promise<JsonObject> {
+    const connection = this.#live() ?? (await this.#reconnected(request.signal));
+    if (connection.calls.count >= MAX_RUNNING_CALLS) {
+      throw new CallError(
+        'unavailable',
+        `MCP server "${this.name}" is at its limit of ${MAX_RUNNING_CALLS} running calls.`,
+      );
+    }
+    return connection.request({ method, params }, request).catch((error: unknown) => {
+      throw this.#inContext(error);
+    });
+  }
+
+  #valid<T>(raw: JsonObject, isValid: (value: unknown) => value is T): T {
+    const result = withoutNullFields(raw);
+    if (isValid(result)) return result;
+    throw new CallError('rejected', `MCP server "${this.name}" sent a result that is not valid MCP.`);
   }
 
   #live(): Connection | undefined {
@@ -133,7 +188,7 @@ export class McpSource implements ToolSource {
 
   async #supervise(): Promise<void> {
     const { signal } = this.#closed;
-    await this.#tools.restore();
+    await this.#lists.restore();
     for (let failures = 0; !signal.aborted; failures++) {
       const connection = await this.#connect();
       this.#connection = connection;
@@ -191,15 +246,11 @@ export class McpSource implements ToolSource {
   }
 
   async #open(connection: Connection): Promise<void> {
+    await connection.open(this.#options.config.connect_timeout * 1000, this.#closed.signal);
     const { client } = connection;
-    const limits = { timeout: this.#options.config.connect_timeout * 1000, signal: this.#closed.signal };
-    await connection.open(limits.timeout, limits.signal);
-    client.setNotificationHandler('notifications/tools/list_changed', () =>
-      this.#tools.refresh(client, limits).catch((error: unknown) => {
-        if (!connection.isLost) this.#log.warn(`The changed tool list cannot be read: ${messageOf(error)}`);
-      }),
-    );
-    await this.#tools.refresh(client, limits);
+    this.serverInfo = client.getServerVersion();
+    this.instructions = client.getInstructions();
+    await this.#lists.follow(client);
   }
 
   #markDown(what: string): void {

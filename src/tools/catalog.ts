@@ -7,14 +7,24 @@ import type { Config } from '../config/schema.js';
 import type { Redactor } from '../config/redactor.js';
 import { ArgumentCheck } from './argument-check.js';
 import { CallError } from './call-error.js';
+import type { PromptEntry } from './prompt-set.js';
+import { runInTime, type CallContext, type Caller, type TimedWork } from './run-in-time.js';
 import { Snapshot, type CatalogEntry } from './snapshot.js';
-import type { CallToolResult, Progress, SourceCall, SourceStatus, Tool, ToolSource } from './source.js';
+import type {
+  CallToolResult,
+  CompleteResult,
+  CompletionQuery,
+  GetPromptResult,
+  ListKind,
+  ReadResourceResult,
+  ResourceListener,
+  SourceCall,
+  SourceStatus,
+  Tool,
+  ToolSource,
+} from './source.js';
 
-export interface CallContext {
-  signal: AbortSignal;
-  log: Log;
-  onProgress?: (progress: Progress) => void;
-}
+export type { CallContext, Caller };
 
 export interface CallOutcome {
   /** The tool's own result; or, with `error`, that error written as a result. */
@@ -33,12 +43,12 @@ export interface CatalogOptions {
 const MAX_RETRIES = 2;
 const READY_AFTER_MS = 30_000;
 
-/** Every bridge tool, and the one place where a call to any of them is run. */
+/** Every bridge tool, prompt and resource, and the one place where a request for any of them is run. */
 export class Catalog {
   readonly running = new InFlight();
   readonly #options: CatalogOptions;
   readonly #argumentCheck = new ArgumentCheck();
-  readonly #listeners = new Set<() => void>();
+  readonly #listeners = new Set<(kind: ListKind) => void>();
   readonly #closed = new AbortController();
   #snapshot: Snapshot;
   #startupWait: Promise<unknown> | undefined;
@@ -46,7 +56,7 @@ export class Catalog {
 
   constructor(options: CatalogOptions) {
     this.#options = options;
-    this.#snapshot = Snapshot.of(options.sources);
+    this.#snapshot = Snapshot.of(options.sources, options.config.default_server);
   }
 
   get snapshot(): Snapshot {
@@ -63,7 +73,7 @@ export class Catalog {
     const tried = Promise.all(
       sources.map(async (source) => {
         try {
-          await source.start(() => this.#rebuild());
+          await source.start((kind = 'tools') => this.#rebuild(kind));
         } catch (error) {
           log.error(`Tool source "${source.name}" did not start: ${messageOf(error)}`);
         }
@@ -83,7 +93,12 @@ export class Catalog {
     return this.#snapshot;
   }
 
-  onChange(listener: () => void): void {
+  /** The one place that decides what a caller sees, and so what it can reach. Every key sees everything. */
+  seenBy(_caller: Caller): Promise<Snapshot> {
+    return this.settled();
+  }
+
+  onChange(listener: (kind: ListKind) => void): void {
     this.#listeners.add(listener);
   }
 
@@ -100,18 +115,15 @@ export class Catalog {
   async call(entry: CatalogEntry, args: JsonObject, context: CallContext): Promise<CallOutcome> {
     const started = performance.now();
     let outcome: Omit<CallOutcome, 'ms'>;
-    this.running.enter();
     try {
-      const checked = entry.source.checksArguments
-        ? args
-        : this.#argumentCheck.run(entry.name, entry.tool, args);
-      outcome = { result: await this.#callInTime(entry, checked, context) };
+      const { source, name, tool } = entry;
+      const checked = source.checksArguments ? args : this.#argumentCheck.run(name, tool, args);
+      const run: TimedWork<CallToolResult>['run'] = (request) =>
+        callWithRetries(entry, { name: tool.name, arguments: checked, ...request });
+      outcome = { result: await this.#run({ source, subject: { kind: 'Tool', name }, run }, context) };
     } catch (thrown) {
-      const error = thrown instanceof CallError ? thrown : new CallError('rejected', messageOf(thrown));
-      error.message = this.#options.redact(error.message);
+      const error = this.#toCallError(thrown);
       outcome = { error, result: { content: [{ type: 'text', text: error.message }], isError: true } };
-    } finally {
-      this.running.leave();
     }
     const ms = Math.round(performance.now() - started);
     const verdict = outcome.error?.failure ?? (outcome.result.isError ? 'error' : 'ok');
@@ -119,46 +131,95 @@ export class Catalog {
     return { ...outcome, ms };
   }
 
+  /** Throws a `CallError` when there is no result, as do the three methods below. */
+  getPrompt(
+    { source, name, prompt }: PromptEntry,
+    args: Record<string, string>,
+    context: CallContext,
+  ): Promise<GetPromptResult> {
+    return this.#run(
+      {
+        source,
+        subject: { kind: 'Prompt', name },
+        run: (request) => source.getPrompt?.(prompt.name, args, request) ?? unable(source, 'getPrompt'),
+      },
+      context,
+    );
+  }
+
+  /** `source` is what the caller's snapshot gives for the URI. */
+  readResource(source: ToolSource, uri: string, context: CallContext): Promise<ReadResourceResult> {
+    return this.#run(
+      {
+        source,
+        subject: { kind: 'Resource', name: uri.slice(0, 200) },
+        run: (request) => source.readResource?.(uri, request) ?? unable(source, 'readResource'),
+      },
+      context,
+    );
+  }
+
+  /** `query` names a prompt as its source does. */
+  complete(source: ToolSource, query: CompletionQuery, context: CallContext): Promise<CompleteResult> {
+    const { ref } = query;
+    return this.#run(
+      {
+        source,
+        subject:
+          ref.type === 'ref/prompt'
+            ? { kind: 'Prompt', name: ref.name }
+            : { kind: 'Resource', name: ref.uri.slice(0, 200) },
+        run: async (request) => (await source.complete?.(query, request)) ?? { completion: { values: [] } },
+      },
+      context,
+    );
+  }
+
+  subscribe(
+    source: ToolSource,
+    { uri, listener, until }: { uri: string; listener: ResourceListener; until: AbortSignal },
+    context: CallContext,
+  ): Promise<void> {
+    return this.#run(
+      {
+        source,
+        subject: { kind: 'Resource', name: uri.slice(0, 200) },
+        run: () => source.subscribe?.(uri, listener, until) ?? unable(source, 'subscribe'),
+      },
+      context,
+    );
+  }
+
   async close(): Promise<void> {
     this.#closed.abort();
     await Promise.allSettled(this.#options.sources.map((source) => source.close()));
   }
 
-  #rebuild(): void {
-    this.#snapshot = Snapshot.of(this.#options.sources);
-    for (const listener of this.#listeners) listener();
+  #rebuild(kind: ListKind): void {
+    this.#snapshot = Snapshot.of(this.#options.sources, this.#options.config.default_server);
+    for (const listener of this.#listeners) listener(kind);
   }
 
-  /** Ends at the time-out or when the caller leaves, even if the source ignores its signal. */
-  async #callInTime(
-    entry: CatalogEntry,
-    args: JsonObject,
-    { signal, onProgress }: CallContext,
-  ): Promise<CallToolResult> {
-    const seconds = entry.source.timeout ?? this.#options.config.timeout;
-    const stop = new AbortController();
-    if (!signal.aborted) {
-      const result = callWithRetries(entry, {
-        name: entry.tool.name,
-        arguments: args,
-        signal: stop.signal,
-        onProgress,
-      });
-      if (await settlesWithin(result, seconds * 1000, signal)) return result;
+  async #run<T>(work: TimedWork<T>, context: CallContext): Promise<T> {
+    this.running.enter();
+    try {
+      return await runInTime(work, context, this.#options.config.timeout);
+    } catch (thrown) {
+      throw this.#toCallError(thrown);
+    } finally {
+      this.running.leave();
     }
-    const setting =
-      entry.source.timeout === undefined
-        ? '"tools.timeout"'
-        : `the "timeout" of server "${entry.source.name}"`;
-    const error = signal.aborted
-      ? new CallError('cancelled', `The call to tool "${entry.name}" was cancelled.`)
-      : new CallError(
-          'timeout',
-          `Tool "${entry.name}" timed out after ${seconds} s and was cancelled; it may have done part of its work. The limit is ${setting}.`,
-        );
-    stop.abort(error.message);
-    throw error;
   }
+
+  #toCallError(thrown: unknown): CallError {
+    const error = thrown instanceof CallError ? thrown : new CallError('rejected', messageOf(thrown));
+    error.message = this.#options.redact(error.message);
+    return error;
+  }
+}
+
+function unable({ name }: ToolSource, ability: string): Promise<never> {
+  return Promise.reject(new CallError('rejected', `Tool source "${name}" has no "${ability}".`));
 }
 
 async function callWithRetries({ source, tool }: CatalogEntry, call: SourceCall): Promise<CallToolResult> {

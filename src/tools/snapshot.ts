@@ -1,55 +1,62 @@
 import { GatewayError } from '../base/errors.js';
+import { assignNames, type Named } from './assign-names.js';
 import { compileGlob } from './glob.js';
-import { fingerprinted, qualify, safeName } from './names.js';
+import { qualify, safeName } from './names.js';
+import { PromptSet } from './prompt-set.js';
+import { ResourceSet } from './resource-set.js';
 import type { Tool, ToolSource } from './source.js';
 
-export interface CatalogEntry {
-  /** The name at every door: the tool's own while that is unique, else `qualifiedName`. */
-  readonly name: string;
-  /** `<server>__<tool>`, which always works. */
-  readonly qualifiedName: string;
-  readonly source: ToolSource;
+export interface CatalogEntry extends Named {
   /** As its source lists it, under the source's name for it. */
   readonly tool: Tool;
 }
 
 const NAMES_IN_AN_ERROR = 40;
 
-/** The tool set at one moment. It never changes, so whatever is derived from it can be cached. */
+type Contents = Pick<Snapshot, 'sources' | 'entries' | 'prompts' | 'resources'>;
+
+/** What the catalog holds at one moment. It never changes, so whatever is derived from it can be cached. */
 export class Snapshot {
+  /** In the config's order. */
+  readonly sources: readonly ToolSource[];
+  /** The tools. */
   readonly entries: readonly CatalogEntry[];
+  readonly prompts: PromptSet;
+  readonly resources: ResourceSet;
   #byName: Map<string, CatalogEntry> | undefined;
 
-  private constructor(entries: readonly CatalogEntry[]) {
+  private constructor({ sources, entries, prompts, resources }: Contents) {
+    this.sources = sources;
     this.entries = entries;
+    this.prompts = prompts;
+    this.resources = resources;
   }
 
-  /** Tools come in the order of their sources, then of each source's list. */
-  static of(sources: readonly ToolSource[]): Snapshot {
-    const listed = sources.flatMap((source) =>
-      source.tools.map((tool) => ({
-        source,
-        tool,
-        own: safeName(tool.name),
-        full: safeName(qualify(source.name, tool.name)),
-      })),
-    );
-    const ownCounts = tally(listed.map(({ own }) => own));
-    const fullCounts = tally(listed.map(({ full }) => full));
-    return new Snapshot(
-      listed.map(({ source, tool, own, full }) => {
-        // Server `a` with tool `b__c`, and server `a__b` with tool `c`, qualify alike.
-        const qualifiedName =
-          fullCounts.get(full) === 1 ? full : fingerprinted(full, `${source.name}\n${tool.name}`);
-        const isUnique = ownCounts.get(own) === 1 && !fullCounts.has(own);
-        return { name: isUnique ? own : qualifiedName, qualifiedName, source, tool };
-      }),
-    );
+  static of(sources: readonly ToolSource[], defaultServer?: string): Snapshot {
+    const named = assignNames(sources, { listOf: ({ tools }) => tools, spell: safeName, defaultServer });
+    return new Snapshot({
+      sources,
+      entries: named.map(({ item, ...names }) => ({ ...names, tool: item })),
+      prompts: PromptSet.of(sources, defaultServer),
+      resources: ResourceSet.of(sources, defaultServer),
+    });
   }
 
-  /** The part of this snapshot that passes a test. Names stay as they are. */
+  /** This snapshot with only the tools that pass a test. Names stay as they are. */
   filter(keep: (entry: CatalogEntry) => boolean): Snapshot {
-    return new Snapshot(this.entries.filter(keep));
+    const { sources, prompts, resources } = this;
+    return new Snapshot({ sources, prompts, resources, entries: this.entries.filter(keep) });
+  }
+
+  /** All that some of the sources offer. Names stay as they are. */
+  from(keep: (source: ToolSource) => boolean): Snapshot {
+    const sources = this.sources.filter(keep);
+    return new Snapshot({
+      sources,
+      entries: this.entries.filter(({ source }) => sources.includes(source)),
+      prompts: this.prompts.from(sources),
+      resources: this.resources.from(sources),
+    });
   }
 
   /** The part whose qualified names match one of the globs. */
@@ -113,10 +120,4 @@ export function perSnapshot<T>(derive: (snapshot: Snapshot) => T): (snapshot: Sn
     cache.set(snapshot, value);
     return value;
   };
-}
-
-function tally(names: readonly string[]): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const name of names) counts.set(name, (counts.get(name) ?? 0) + 1);
-  return counts;
 }

@@ -16,7 +16,15 @@ const listedTools = perSnapshot(({ entries }) =>
 );
 
 /** The catalog as an MCP server, for one client on any transport. */
-export function buildServer({ catalog, log }: { catalog: Catalog; log: Log }): Server {
+export function buildServer({
+  catalog,
+  log,
+  callerId,
+}: {
+  catalog: Catalog;
+  log: Log;
+  callerId: string;
+}): Server {
   const server = new Server(
     { name: 'toolspan', version: VERSION },
     { capabilities: { tools: { listChanged: true } } },
@@ -34,6 +42,7 @@ export function buildServer({ catalog, log }: { catalog: Catalog; log: Log }): S
     const { result, error } = await catalog.call(entry, params.arguments ?? {}, {
       signal,
       log,
+      callerId,
       onProgress: progressTo(context),
     });
     const rpc = error?.details.rpc;

@@ -32,14 +32,11 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
   } = config.network;
   const keepAliveMs = keepAliveSeconds * 1000;
   const sessions = new Sessions<HttpSession>(maxSessions);
-  const sessionless = createMcpHandler(
-    ({ authInfo }) => buildServer({ catalog, log: exchangeIn(authInfo).log }),
-    {
-      legacy: 'reject',
-      keepAliveMs,
-      maxSubscriptions: maxSessions,
-    },
-  );
+  const sessionless = createMcpHandler(({ authInfo }) => buildServer({ catalog, ...exchangeIn(authInfo) }), {
+    legacy: 'reject',
+    keepAliveMs,
+    maxSubscriptions: maxSessions,
+  });
   const serveSessionless = toNodeHandler(sessionless);
 
   async function openSession({ callerId, log }: Exchange): Promise<HttpSession> {
@@ -48,7 +45,7 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
       sessionIdGenerator: (): string => id,
       keepAliveMs,
     });
-    const server = buildServer({ catalog, log });
+    const server = buildServer({ catalog, log, callerId });
     const session: HttpSession = { callerId, server, transport, openRequests: 0, awaiting: new Set() };
     sessions.add(id, session, () => clearTimeout(session.idleTimer));
     await server.connect(transport);

@@ -6,7 +6,8 @@ import { addSseRoutes } from './sse-routes.js';
 /** The whole tool set as an MCP server. */
 export function addMcpDoor(app: IRouter, parts: DoorParts): { close: () => Promise<unknown> } {
   const transports = [addSseRoutes(app, parts), addHttpRoutes(app, parts)];
-  parts.catalog.onChange(() => {
+  parts.catalog.onChange((kind) => {
+    if (kind !== 'tools') return;
     for (const clients of transports) clients.announceToolsChanged();
   });
   return { close: () => Promise.all(transports.map((clients) => clients.close())) };

@@ -25,12 +25,12 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
     const { callerId, log } = exchangeOf(res);
     // A client that cannot send headers posts to exactly the URL that it is given.
     const key = keyInQuery(req);
-    const transport = new SSEServerTransport(
-      key ? `${MESSAGE_PATH}?key=${encodeURIComponent(key)}` : MESSAGE_PATH,
-      res,
-    );
-    const server = buildServer({ catalog, log });
-    sessions.add(transport.sessionId, { callerId, server, transport, stream: res });
+    const transport = new SSEServerTransport(MESSAGE_PATH, res);
+    const id = transport.sessionId.replaceAll('-', '');
+    const server = buildServer({ catalog, log, callerId });
+    sessions.add(id, { callerId, server, transport, stream: res });
+    const query = `session_id=${id}${key ? `&key=${encodeURIComponent(key)}` : ''}`;
+    announceEndpoint(res, `${config.network.root_path}${MESSAGE_PATH}?${query}`);
     res.setHeader('x-accel-buffering', 'no');
     await server.connect(transport);
     keepAlive(res, config.network.keep_alive);
@@ -47,10 +47,7 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
   });
 
   app.post(MESSAGE_PATH, async (req, res) => {
-    const { transport, stream } = sessions.get(
-      req.query.sessionId ?? req.query.session_id,
-      exchangeOf(res).callerId,
-    );
+    const { transport, stream } = sessions.get(req.query.session_id, exchangeOf(res).callerId);
     if (stream.writableLength > MAX_UNREAD_MB * 2 ** 20) {
       throw new GatewayError(
         `This session's stream has over ${MAX_UNREAD_MB} MB unread. Read it before sending more.`,
@@ -68,4 +65,13 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
   });
 
   return sessions;
+}
+
+/** The SDK's first write is an `endpoint` event in a form of its own. MCP-Bridge's takes its place. */
+function announceEndpoint(res: Response, url: string): void {
+  const write = res.write.bind(res);
+  res.write = (): boolean => {
+    res.write = write;
+    return write(`event: endpoint\ndata: ${url}\n\n`);
+  };
 }
