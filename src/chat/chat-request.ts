@@ -12,6 +12,10 @@ export interface ChatRequest {
   fields: JsonObject;
   /** Globs on qualified names that narrow the bridge tools; `undefined` for no preference. */
   toolGlobs: string[] | undefined;
+  /** Passed to the model server with every round: see `RoundRequest`. */
+  native?: JsonObject;
+  /** The client may not return call ids. Its door has then made up ids, each unique in the history. */
+  dropsCallIds?: boolean;
 }
 
 export interface ChatContext extends ModelContext {

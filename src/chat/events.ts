@@ -1,5 +1,5 @@
 import type { JsonObject } from '../base/json.js';
-import type { ModelResponse } from '../models/model-server.js';
+import type { ModelResponse } from '../models/model-request.js';
 import type { Delta, Round, ToolCall } from '../models/round.js';
 import type { AnsweredRound } from './transcript.js';
 

@@ -1,7 +1,8 @@
 import { GatewayError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
-import { chatRequest, type ModelServer } from '../models/model-server.js';
+import type { ModelServer } from '../models/model-server.js';
 import type { Round, RoundRequest } from '../models/round.js';
+import { chatRequest } from '../models/wire-format.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { ChatContext, ChatRequest } from './chat-request.js';
 import type { LoopEvent } from './events.js';
@@ -44,7 +45,7 @@ export class ToolLoop {
     const { model, catalog, handOffs, config } = this.#parts;
     const request = withDefaults(asked, config);
     const results = { maxChars: config.tools.max_result_chars, takesImages: model.config.tool_images };
-    const transcript = new Transcript(await handOffs.restore(request.messages, context));
+    const transcript = new Transcript(await handOffs.restore(request, context));
     let offer = await this.#offer(request);
     const text = new VisibleText(wantsJson(request) && offer.hasBridgeTools);
 
@@ -55,7 +56,7 @@ export class ToolLoop {
           isFirst: number === 0,
           isAtCap: reachedCap,
         });
-        const question = { ...plan, messages: transcript.messages() };
+        const question = { ...plan, messages: transcript.messages(), native: request.native };
         if (bypassesLoop(request)) {
           yield { type: 'verbatim', response: await model.request(chatRequest(question), context) };
           return;
@@ -76,8 +77,7 @@ export class ToolLoop {
           continue;
         }
 
-        const needsHandOff = client.length > 0 && transcript.hidesAnything;
-        const clientCalls = needsHandOff ? await handOffs.save(transcript.rounds, client, context) : client;
+        const clientCalls = await handOffs.save({ request, transcript, calls: client }, context);
         if (reachedCap) context.log.warn(`The model used all ${number} tool rounds ("tools.max_rounds").`);
         if (text.held.length > 0) yield { type: 'deltas', deltas: text.held };
         const { usage, bridgeCalls } = transcript;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Pool, type Dispatcher } from 'undici';
+import { Pool } from 'undici';
 import { GatewayError } from '../base/errors.js';
 import { tryParseJson } from '../base/json.js';
 import type { Log } from '../base/log.js';
@@ -8,8 +8,12 @@ import { readStart } from '../base/read-start.js';
 import { backoffMs } from '../base/wait.js';
 import type { InferenceServerConfig } from '../config/schema.js';
 import { ModelError, networkError, reportedError } from './model-errors.js';
-import { readRound, type RoundStream } from './read-round.js';
-import { serialiseRequest, type Delta, type RoundRequest } from './round.js';
+import type { ModelRequest, ModelResponse } from './model-request.js';
+import { detectOllama } from './ollama/detect-ollama.js';
+import { OLLAMA_FORMAT } from './ollama/ollama-format.js';
+import type { RoundStream } from './read-round.js';
+import type { Delta, RoundRequest } from './round.js';
+import { OPENAI_FORMAT } from './wire-format.js';
 
 export interface ModelContext {
   signal: AbortSignal;
@@ -20,36 +24,26 @@ export interface ModelContext {
   relayedHeaders?: Record<string, string> | undefined;
 }
 
-export interface ModelRequest {
-  method: 'GET' | 'POST';
-  /** Below the base URL, such as `/embeddings`. */
-  path: string;
-  query?: string;
-  headers?: Record<string, string>;
-  body?: string | Buffer | undefined;
-}
-
-export type ModelResponse = Dispatcher.ResponseData;
-
 const BACKOFF = { firstMs: 250, maxMs: 8000 };
 /** A longer `Retry-After` is passed on to the caller instead of being waited out. */
 const MAX_RETRY_AFTER_MS = 30_000;
 const MAX_ERROR_BYTES = 1 << 20;
-const JSON_CONTENT = { 'content-type': 'application/json' };
 
-/** An OpenAI-compatible model server. */
+/** An OpenAI-compatible model server, which may also speak Ollama's own API. */
 export class ModelServer {
   /** For people: without the query, which may hold a key. */
   readonly url: string;
   readonly config: InferenceServerConfig;
-  readonly #base: { path: string; query: string };
+  readonly #base: { origin: string; path: string; query: string };
   readonly #headers: Record<string, string>;
   readonly #pool: Pool;
+  #isOllama: boolean | undefined;
 
   constructor(config: InferenceServerConfig) {
     const { origin, pathname, search } = new URL(config.base_url);
     this.config = config;
-    this.#base = { path: pathname.replace(/\/+$/, ''), query: search.slice(1) };
+    this.#isOllama = config.provider && config.provider === 'ollama';
+    this.#base = { origin, path: pathname.replace(/\/+$/, ''), query: search.slice(1) };
     this.url = origin + this.#base.path;
     this.#headers = {
       'user-agent': `toolspan/${VERSION}`,
@@ -67,14 +61,15 @@ export class ModelServer {
    * out a retry. Without it they come in one batch, once the answer is complete.
    */
   async *round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
-    const post = chatRequest(request);
+    const format = request.native && (await this.isOllama(context)) ? OLLAMA_FORMAT : OPENAI_FORMAT;
+    const post = format.write(request);
     for (let retries = 0; ; retries++) {
       const held: Delta[][] = [];
       let hasOutput = false;
       let body: ModelResponse['body'] | undefined;
       try {
         ({ body } = await this.#send(post, context));
-        const reader = readRound(body.on('error', ignore).iterator({ destroyOnReturn: false }));
+        const reader = format.read(body.on('error', ignore).iterator({ destroyOnReturn: false }));
         let step = await reader.next();
         for (; !step.done; step = await reader.next()) {
           hasOutput ||= isLive && step.value.length > 0;
@@ -103,6 +98,28 @@ export class ModelServer {
     }
   }
 
+  /** A request that must not be repeated. Its response is returned whatever the status. */
+  async relay(request: ModelRequest, context: ModelContext): Promise<ModelResponse> {
+    try {
+      return await this.#send({ ...request, accepts: () => true }, context);
+    } catch (error) {
+      throw this.explain(error);
+    }
+  }
+
+  /** As the config says, or else as the server does. It is asked until it gives a clear answer. */
+  async isOllama(context: ModelContext): Promise<boolean> {
+    if (this.#isOllama === undefined) {
+      const answer = await detectOllama((request) => this.request(request, context)).catch(
+        (error: unknown) => {
+          throw this.explain(error);
+        },
+      );
+      this.#isOllama ??= answer;
+    }
+    return this.#isOllama ?? false;
+  }
+
   /** Says what an error from reading a response's body means. */
   explain(error: unknown): GatewayError {
     return error instanceof GatewayError
@@ -115,18 +132,19 @@ export class ModelServer {
   }
 
   async #send(
-    { method, path, query, headers, body }: ModelRequest,
+    { method, path, isBelowRoot, query, headers, body, accepts }: ModelRequest,
     { signal, via, relayedHeaders }: ModelContext,
   ): Promise<ModelResponse> {
+    const fullPath = (isBelowRoot ? this.#base.path.replace(/\/v1$/, '') : this.#base.path) + path;
     const search = [this.#base.query, query].filter(Boolean).join('&');
     const response = await this.#pool.request({
       method,
-      path: this.#base.path + path + (search && `?${search}`),
+      path: fullPath + (search && `?${search}`),
       headers: { ...headers, ...relayedHeaders, ...this.#headers, [VIA_HEADER]: via },
       body,
       signal,
     });
-    if (response.statusCode < 300) return response;
+    if (accepts?.(response.statusCode) ?? response.statusCode < 300) return response;
 
     const text = await readStart(response.body, MAX_ERROR_BYTES);
     const retryHeaders = Object.entries(response.headers).filter(([name]) =>
@@ -134,7 +152,7 @@ export class ModelServer {
     );
     throw reportedError(tryParseJson(text) ?? text, {
       status: response.statusCode,
-      url: this.url + path,
+      url: this.#base.origin + fullPath,
       headers: Object.fromEntries(retryHeaders.map(([name, value]) => [name, String(value)])),
     });
   }
@@ -150,15 +168,6 @@ export class ModelServer {
     log.warn('Retrying the model server', { error: error.message, wait_ms: Math.round(waitMs) });
     await sleep(waitMs, undefined, { signal });
   }
-}
-
-export function chatRequest(request: RoundRequest): ModelRequest {
-  return {
-    method: 'POST',
-    path: '/chat/completions',
-    headers: JSON_CONTENT,
-    body: serialiseRequest(request),
-  };
 }
 
 /** The iterator reports a body's errors; one that comes after the answer is of no interest. */

@@ -7,7 +7,7 @@ import type { Delta, Round } from './round.js';
 /** One batch of deltas per read from the network; then the whole round. */
 export type RoundStream = AsyncGenerator<Delta[], Round, void>;
 
-const MAX_REPLY_CHARS = 256 * 2 ** 20;
+export const MAX_REPLY_CHARS = 256 * 2 ** 20;
 
 /** Reads an answer, whole or streamed. It tells which by the body, since servers mislabel both. */
 export async function* readRound(body: AsyncIterable<Uint8Array>): RoundStream {

@@ -1,8 +1,13 @@
 import type { JsonObject } from '../base/json.js';
 
+/** A symbol, so that what it holds follows a message through the loop but is never serialised with it. */
+export const NATIVE = Symbol('native');
+
 /** A chat message in OpenAI's format, with whatever other fields it came with. */
 export interface Message extends JsonObject {
   role: string;
+  /** The message as an Ollama client wrote it; `null` for one that only OpenAI's rules call for. */
+  [NATIVE]?: JsonObject | null;
 }
 
 export interface ToolCall {
@@ -43,6 +48,8 @@ export interface RoundRequest {
   messages: readonly Message[];
   /** The tools as comma-separated JSON objects, serialised ahead; empty for none. */
   tools: string;
+  /** The fields as an Ollama client wrote them. A server that is Ollama gets these, in its own format. */
+  native?: JsonObject | undefined;
 }
 
 export function serialiseRequest({ fields, messages, tools }: RoundRequest): string {

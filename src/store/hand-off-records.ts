@@ -21,6 +21,16 @@ export class HandOffRecords {
       .execute();
   }
 
+  /** Makes each alias a row whose record is `target`, replacing what it held. */
+  async point(caller: string, aliases: readonly string[], target: string): Promise<void> {
+    const row = { record: target, used_at: Date.now() };
+    await this.#db
+      .insertInto('hand_offs')
+      .values(aliases.map((id) => ({ id, caller, ...row })))
+      .onConflict((conflict) => conflict.column('id').doUpdateSet(row))
+      .execute();
+  }
+
   /** Those of the records that exist and are this caller's, by id. */
   async find(caller: string, ids: readonly string[]): Promise<Map<string, string>> {
     const found = new Map<string, string>();

@@ -1,8 +1,61 @@
-import type { IRouter } from 'express';
-import { VERSION } from '../../base/package-info.js';
+import type { ErrorRequestHandler, IRouter } from 'express';
+import { GatewayError } from '../../base/errors.js';
 import type { DoorParts } from '../door.js';
-import { sendJson } from '../respond.js';
+import { exchangeOf } from '../exchange.js';
+import { reportError, sendJson } from '../respond.js';
+import { chat } from './chat.js';
+import { relay, type OllamaRoute } from './relay.js';
+import { running, show, tags, version } from './stand-ins.js';
 
-export function addOllamaDoor(app: IRouter, _parts: DoorParts): void {
-  app.get('/api/version', (_req, res) => sendJson(res, 200, { version: VERSION }));
+/** Account routes (sign-in, keys, web search) are not relayed: they would act as the server's owner. */
+const MODEL_USING_ROUTES: OllamaRoute[] = [
+  { method: 'get', path: '/api/version', standIn: version },
+  { method: 'get', path: '/api/tags', standIn: tags },
+  { method: 'get', path: '/api/ps', standIn: running },
+  { method: 'post', path: '/api/show', standIn: show },
+  { method: 'post', path: '/api/generate' },
+  { method: 'post', path: '/api/embed' },
+  { method: 'post', path: '/api/embeddings' },
+];
+
+const MODEL_CHANGING_ROUTES: OllamaRoute[] = [
+  { method: 'post', path: '/api/pull' },
+  { method: 'post', path: '/api/push' },
+  { method: 'post', path: '/api/create' },
+  { method: 'post', path: '/api/copy' },
+  { method: 'delete', path: '/api/delete' },
+  { method: 'head', path: '/api/blobs/:digest' },
+  { method: 'post', path: '/api/blobs/:digest', isUpload: true },
+];
+
+export function addOllamaDoor(app: IRouter, parts: DoorParts): void {
+  app.post('/api/chat', chat(parts));
+  for (const route of [...MODEL_USING_ROUTES, ...MODEL_CHANGING_ROUTES])
+    app[route.method](route.path, relay(route, parts));
+
+  // An MCP server called "api" has routes of its own below this path.
+  if (!('api' in parts.config.mcp_servers)) {
+    app.use('/api', ({ method, baseUrl, path }) => {
+      throw new GatewayError(
+        `There is no route ${method} ${baseUrl}${path}. Only Ollama's inference and model routes are served.`,
+        { status: 404, code: 'unknown_route' },
+      );
+    });
+  }
+  app.use('/api', renderOllamaError(parts));
+}
+
+/** Ollama's clients expect `error` to be text. The guards' refusals arrive here too. */
+function renderOllamaError({ redact }: DoorParts): ErrorRequestHandler {
+  return (thrown: unknown, _req, res, next) => {
+    if (res.headersSent || exchangeOf(res).signal.aborted) {
+      next(thrown);
+      return;
+    }
+    const error =
+      thrown instanceof URIError
+        ? new GatewayError(`${thrown.message}.`, { status: 400, code: 'invalid_path' })
+        : GatewayError.from(thrown);
+    sendJson(res.set(error.headers), error.status, { error: reportError(res, error, redact).error.message });
+  };
 }

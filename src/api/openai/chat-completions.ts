@@ -7,11 +7,11 @@ import type { Delta } from '../../models/round.js';
 import type { DoorParts } from '../door.js';
 import { drained, EVENT_STREAM_HEADERS, keepAlive } from '../event-stream.js';
 import { exchangeOf } from '../exchange.js';
+import { pipeResponse } from '../pipe-response.js';
 import { reportError, sendJson } from '../respond.js';
 import { toolGlobsOf } from '../tool-globs.js';
 import { ChunkWriter } from './chunk-writer.js';
 import { readChatRequest } from './read-chat-request.js';
-import { pipeResponse } from './relay.js';
 import { wholeReply } from './whole-reply.js';
 
 interface Reply {

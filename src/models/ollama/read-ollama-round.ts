@@ -1,0 +1,68 @@
+import { isJsonObject, tryParseJson, type JsonObject } from '../../base/json.js';
+import { badReply, cutOff, reportedError } from '../model-errors.js';
+import { MAX_REPLY_CHARS, type RoundStream } from '../read-round.js';
+import { RoundAssembler } from '../round-assembler.js';
+import type { Delta } from '../round.js';
+
+/** The fields of Ollama's last chunk that add up over rounds. */
+export const METRIC = /_(count|duration)$/;
+
+/** Reads Ollama's answer: a JSON object on each line. A whole reply is one such line. */
+export async function* readOllamaRound(body: AsyncIterable<Uint8Array>): RoundStream {
+  const assembler = new RoundAssembler();
+  for await (const lines of linesOf(body)) {
+    const deltas: Delta[] = [];
+    try {
+      for (const line of lines) assembler.add(asOpenAiChunk(tryParseJson(line)), deltas);
+    } catch (error) {
+      // What came before an error still counts, however the bytes were split.
+      if (deltas.length > 0) yield deltas;
+      throw error;
+    }
+    yield deltas;
+    if (assembler.isFinished) return assembler.finish();
+  }
+  throw cutOff('its stream ended before the answer did');
+}
+
+/** The complete lines of each read from the network. */
+async function* linesOf(body: AsyncIterable<Uint8Array>): AsyncGenerator<string[]> {
+  const decoder = new TextDecoder();
+  let rest = '';
+  let size = 0;
+  for await (const bytes of body) {
+    const text = decoder.decode(bytes, { stream: true });
+    if ((size += text.length) > MAX_REPLY_CHARS)
+      throw badReply(`is over the limit of ${MAX_REPLY_CHARS / 2 ** 20} MB`);
+    const end = text.lastIndexOf('\n') + 1;
+    if (end > 0) {
+      yield (rest + text.slice(0, end)).split('\n').filter((line) => line.trim() !== '');
+      rest = '';
+    }
+    rest += text.slice(end);
+  }
+  // The last line may lack its newline. A torn one is a cut, not a malformed reply.
+  if (tryParseJson(rest) !== undefined) yield [rest];
+}
+
+function asOpenAiChunk(chunk: unknown): JsonObject {
+  if (!isJsonObject(chunk)) throw badReply("is not in Ollama's format, a JSON object on each line");
+  if (chunk.error) throw reportedError(chunk);
+  const { model, message, done, done_reason: reason, logprobs, ...others } = chunk;
+  const { thinking, ...fields } = isJsonObject(message) ? message : {};
+  const metrics = Object.fromEntries(Object.entries(others).filter(([key]) => METRIC.test(key)));
+  const { prompt_eval_count: prompt = 0, eval_count: completion = 0 } = metrics;
+  return {
+    model,
+    native: Object.fromEntries(Object.entries(others).filter(([key]) => !METRIC.test(key))),
+    choices: [
+      {
+        // As a `message`, not a `delta`: each call arrives whole.
+        message: thinking ? { ...fields, reasoning: thinking } : fields,
+        ...(logprobs ? { logprobs: { content: logprobs } } : {}),
+        finish_reason: done === true ? reason || 'stop' : null,
+      },
+    ],
+    usage: done === true ? { ...metrics, prompt_tokens: prompt, completion_tokens: completion } : undefined,
+  };
+}
