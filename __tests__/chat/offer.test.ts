@@ -43,6 +43,11 @@ describe.each(MODES)('a %s request', (mode) => {
     expect(toolNames(await sentFor({ tools: [clientTool('read', 'Our read.')] }))).toEqual(BRIDGE);
   });
 
+  test("leaves ours out when the client holds it under its MCP connection's prefix", async () => {
+    const body = await sentFor({ tools: [clientTool('gw_read', 'Our read.')] });
+    expect(toolNames(body)).toEqual(['gw_read', ...BRIDGE.slice(1)]);
+  });
+
   test('calls a tool whose name OpenAI would refuse by its real name', async () => {
     gateway.model.script(({ body }) => ({ calls: [{ name: toolNames(body).at(-1) }] }), repeatResults);
     expect(JSON.parse((await ask(gateway.openai, mode)).text!).name).toBe('zone.list');

@@ -154,10 +154,20 @@ describe.each(TOOL_SERVERS)('as its $type tool server', ({ type, path, prefix })
     expect(toolNames(model.bodies[0])).toEqual(tools.map(({ name }) => prefix + name));
   }
 
-  // A copy is not yet recognised under a prefix, or without a description.
   describe('while it also chats through the gateway', () => {
-    (prefix ? test.failing : test)('the model sees each tool once', () => expectSeenOnce(everythingServer()));
-    test.failing('the model sees a tool without a description once', () => expectSeenOnce(fixtureServer()));
+    test('the model sees each tool once', () => expectSeenOnce(everythingServer()));
+    test('the model sees a tool without a description once', () => expectSeenOnce(fixtureServer()));
+    test('the model sees tools with the longest names once', async () => {
+      const names = ['a', 'b'].map((last) => last.padStart(64, 'long_'));
+      const listed = names.map((name) => ({ name, description: name, inputSchema: { type: 'object' } }));
+      const server = fixtureServer(join(tempFolder({ listed }), 'listed'));
+      const { url, model } = await connect('gateway', { mcp_servers: { server } });
+      model.script({ text: 'Two.' });
+
+      await webUi.chat('How many?', { tool_ids: [await webUi.connectTools(type, url + path, KEY)] });
+
+      expect(model.bodies[0].tools.map((tool) => tool.function.description)).toEqual(names);
+    });
   });
 
   describeWithData('with real tools', () => {

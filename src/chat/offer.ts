@@ -3,6 +3,7 @@ import { isJsonObject, type JsonObject } from '../base/json.js';
 import type { ToolCall } from '../models/round.js';
 import { fingerprinted } from '../tools/names.js';
 import { perSnapshot, type CatalogEntry, type Snapshot } from '../tools/snapshot.js';
+import { heldCopies } from './held-copies.js';
 
 /** Whose tools may be called in a round. */
 export type Owners = 'all' | 'client' | 'none';
@@ -19,6 +20,7 @@ export class Offer {
   readonly snapshot: Snapshot;
   readonly #client = new Map<string, JsonObject>();
   readonly #clientJson: string;
+  readonly #held: ReadonlyMap<CatalogEntry, string>;
   readonly #bridge: BridgeOffer;
 
   constructor(clientTools: readonly JsonObject[], snapshot: Snapshot) {
@@ -29,7 +31,8 @@ export class Offer {
     }
     this.#clientJson = JSON.stringify(clientTools).slice(1, -1);
     const usual = underCatalogNames(snapshot);
-    const clashes = [...this.#client.keys()].some((name) => usual.entries.has(name));
+    this.#held = heldCopies(this.#client, snapshot);
+    const clashes = this.#held.size > 0 || [...this.#client.keys()].some((name) => usual.entries.has(name));
     this.#bridge = clashes ? offerAs(snapshot, (entry) => this.#nameBesideClient(entry)) : usual;
   }
 
@@ -73,17 +76,15 @@ export class Offer {
   offeredName(name: string): string | undefined {
     if (this.#client.has(name) || this.#bridge.entries.has(name)) return name;
     const entry = this.snapshot.find(name);
-    return entry && (this.#nameBesideClient(entry) ?? entry.name);
+    return entry && (this.#held.get(entry) ?? this.#nameBesideClient(entry));
   }
 
   /** The client keeps a shared name. `undefined`: its tool is a copy of ours, as Open WebUI may hold. */
-  #nameBesideClient({ name, qualifiedName, tool }: CatalogEntry): string | undefined {
-    for (const candidate of [name, qualifiedName]) {
-      const rival = this.#client.get(candidate);
-      if (!rival) return candidate;
-      if (tool.description && rival.description === tool.description) return undefined;
-    }
-    return fingerprinted(qualifiedName, qualifiedName);
+  #nameBesideClient(entry: CatalogEntry): string | undefined {
+    if (this.#held.has(entry)) return undefined;
+    const { name, qualifiedName } = entry;
+    const free = [name, qualifiedName].find((candidate) => !this.#client.has(candidate));
+    return free ?? fingerprinted(qualifiedName, qualifiedName);
   }
 }
 
