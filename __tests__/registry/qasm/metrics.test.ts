@@ -27,6 +27,9 @@ test.each([
   ['input int n; for int i in [0:n] cx q[0], q[1];', { cnot_count: null, depth: null }],
   ['for int i in [0:9] { t q[0]; c[0] = measure q[0]; if (c[0]) break; }', { t_count: null }],
   ['int k = 0; if (c[0]) k = 1; t q[k];', { t_count: 1, depth: null }],
+  ['int k = c[0]; swap q[0:1], q[k:k+1];', { cnot_count: null }],
+  ['int k = c[0]; c = measure q[k:k+1];', { depth: null }],
+  ['def f(qubit[2] r) { h r[1]; } int k = c[0]; f(q[k:k+1]); let w = q[k:3]; h w[1];', { depth: null }],
   ['ctrl(3) @ h q[0], q[1], q[2], q[3];', { cnot_count: null, depth: 1 }],
   [nest(200, twice), { cnot_count: null, depth: null }],
 ])('case %# gives null and a note for what cannot be known', (body, expected) => {

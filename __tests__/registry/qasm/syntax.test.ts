@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { findReferences } from '../../../src/registry/qasm/find-references.js';
 import { QasmError } from '../../../src/registry/qasm/qasm-error.js';
 import { Sources } from '../../../src/registry/qasm/sources.js';
 import { parseProgram } from '../../../src/registry/qasm/syntax/parse-program.js';
 import { describeWithData, outsideData } from '../../support/files.js';
-import { compiled } from '../../support/qasm.js';
+import { compiled, refusal } from '../../support/qasm.js';
 
 test.each([
   ['1+2*3-4', 3],
@@ -15,6 +16,27 @@ test.each([
   ['0x1_0 % 0b111', 2],
 ])('%s is %d', (size, qubits) => {
   expect(compiled(`qubit[${size}] q;`).metrics.qubits).toBe(qubits);
+});
+
+test.each([
+  'array[int, 2] a = {7, 9}; qubit[a[0] / 2] q;',
+  'def f() -> int { return 7; } qubit[f() / 2] q;',
+  'def f() -> int { return 3.5; } qubit[f()] q;',
+  'qubit[mod(15, 8) / 2] q;',
+  'def f(int n, qubit r) { } array[int, 1] a = {1}; qubit[3] qé; f a[0], qé[2];',
+])('%s has three qubits', (source) => {
+  expect(compiled(source).metrics.qubits).toBe(3);
+});
+
+test('markers are found among plain statements, but not in their comments', () => {
+  const qasm = `qubit[2] q; rz(1/2) q[0]; h /* ; @gadget("no") q; */ q; x // ; @gadget("no") q;
+    q; inv @gadget("a") q; if (true) h q; else @gadget("b") q; h q;\n// @gadget c\nh q;\n// @end_gadget`;
+  expect(findReferences({ qasm, overrides: [] })).toMatchObject([
+    { name: 'a' },
+    { name: 'b' },
+    { name: 'c', isOptional: true },
+  ]);
+  expect(() => findReferences({ qasm: 'h q q;\n@gadget(a);', overrides: [] })).toThrow('Line 1,');
 });
 
 const SAMPLE =
@@ -67,5 +89,29 @@ describeWithData("the specification's examples", () => {
       parseProgram(new Sources().add(readFileSync(`${folder}/${file}`, 'utf8'))),
     );
     expect(programs.filter(({ statements }) => statements.length > 0)).toHaveLength(21);
+  });
+
+  test.each([
+    [
+      'arrays',
+      'already declared',
+      [['first_dimension = sizeof(my_doubles);', 'again = sizeof(my_doubles);']],
+    ],
+    ['cphase', '"q" is not declared', [['gate', 'qubit[2] q; gate']]],
+    ['dd', 'takes 3 parameters', [['u $3', 'x $3']]],
+    [
+      'msd',
+      '"success" is not declared',
+      [
+        ['success = ~', 'bool success = ~'],
+        ['scratch[3]', 'scratch[1]'],
+      ],
+    ],
+    ['vqe', 'takes no index', [['gate entangler q', 'def entangler(qubit[n] q)']]],
+  ])('%s is refused for a mistake of its own, and compiles once that is mended', (name, message, edits) => {
+    const source = readFileSync(outsideData('qasm', 'spec-examples', `${name}.qasm`), 'utf8');
+    expect(refusal(source).message).toContain(message);
+    const mended = edits.reduce((text, [wrong, right]) => text.replace(wrong, right), source);
+    expect(compiled(mended).qasm).toContain('OPENQASM 3');
   });
 });

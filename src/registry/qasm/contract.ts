@@ -67,7 +67,7 @@ export interface GadgetDescription {
   operands: string[];
   parameters: string[];
   classicalBits: number;
-  /** The gate that the source is called through, if it is a definition and not a whole program. */
+  /** The gate or subroutine that the source is called through, if it is a definition and not a whole program. */
   entryGate: string | undefined;
   /** Of one call. */
   metrics: Metrics;

@@ -32,7 +32,7 @@ export function describeGadget({ qasm, name, gadgets }: GadgetInput): GadgetDesc
   });
 }
 
-function oneCall({ gate, bits, isProgram }: Gadget, at: number): Circuit {
+function oneCall({ gate, bits, isProgram, isUnitary }: Gadget, at: number): Circuit {
   const wires = gate.operands.map((_, index) => index);
   const qubits: Register = { name: 'q', type: 'qubit', wires, isScalar: false };
   const angles = gate.parameters.map((_, index) => ({ kind: 'parameter', index }) as const);
@@ -40,6 +40,6 @@ function oneCall({ gate, bits, isProgram }: Gadget, at: number): Circuit {
   return {
     registers: [qubits, ...bits],
     inputs: gate.parameters.map((name) => ({ name, type: 'float' })),
-    operations: isProgram ? (gate.body ?? []) : [call],
+    operations: isProgram || !isUnitary ? (gate.body ?? []) : [call],
   };
 }

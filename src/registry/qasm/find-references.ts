@@ -1,7 +1,7 @@
 import type { GadgetReference, Override } from './contract.js';
 import { choose, indexOverrides, overrideLabel, targetOf } from './link/choose.js';
 import { Sources } from './sources.js';
-import { parseProgram } from './syntax/parse-program.js';
+import { parseProgram, skimProgram } from './syntax/parse-program.js';
 import { type Marker, type Statement, walk } from './syntax/tree.js';
 
 /** The gadgets that a source asks for once its overrides are applied, each name and range once. */
@@ -15,7 +15,7 @@ export function findReferences({
   if (!qasm.includes('@') || !qasm.includes('gadget')) return [];
   const sources = new Sources();
   return sources.explain(() => {
-    const main = parseProgram(sources.add(qasm));
+    const main = skimProgram(sources.add(qasm));
     const references = new Map<string, GadgetReference>();
     const inlined = new Set<string>();
 

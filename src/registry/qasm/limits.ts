@@ -1,13 +1,13 @@
 import { Fault } from './qasm-error.js';
 
 export const LIMITS = {
-  /** Of a source with its gadgets and overrides, and of the output. */
-  characters: 32_000_000,
+  /** Of a source with its gadgets and overrides, and of the output. It is what fits a thread's heap. */
+  characters: 16_000_000,
   /** Of expressions, blocks, gate definitions, subroutine calls and gadgets. */
   nesting: 256,
   /** Qubits and bits together. */
   wires: 1_000_000,
-  /** Besides one for each character of input, so that only expansion can use them up. */
+  /** Besides one for every four characters of input, which is what a plain gate call takes. */
   steps: 2_000_000,
   warnings: 50,
 } as const;
@@ -34,7 +34,7 @@ export class Budget {
 
   /** Refuses work that is known to be too much before it is begun. */
   expect(steps: number, at: number): void {
-    const limit = LIMITS.steps + this.input.length;
+    const limit = LIMITS.steps + Math.floor(this.input.length / 4);
     if (this.#spent + steps <= limit) return;
     throw tooLarge(
       at,

@@ -56,6 +56,26 @@ gate c3x a, b, c, d {
   cx a, c; p(-pi / 8) c; cx b, c; p(pi / 8) c; cx a, c; p(-pi / 8) c; cx b, c;
   cx a, d; p(-pi / 8) d; cx b, d; p(pi / 8) d; cx a, d; p(-pi / 8) d; cx c, d; p(pi / 8) d;
   cx a, d; p(-pi / 8) d; cx b, d; p(pi / 8) d; cx a, d; p(-pi / 8) d; cx c, d; h d;
+}
+// 4abc = a + b + c - (a^b) - (a^c) - (b^c) + (a^b^c), with the parities in Gray-code order.
+gate c3sqrtx a, b, c, d {
+  h d; cp(pi / 8) a, d;
+  cx a, b; cp(-pi / 8) b, d; cx a, b; cp(pi / 8) b, d;
+  cx b, c; cp(-pi / 8) c, d; cx a, c; cp(pi / 8) c, d; cx b, c; cp(-pi / 8) c, d; cx a, c; cp(pi / 8) c, d;
+  h d;
+}
+// A doubly controlled iZ, in a basis that c turns from Z to Y.
+gate rc3x a, b, c, d {
+  h d; t d; cx c, d; tdg d; h d;
+  cx a, d; t d; cx b, d; tdg d; cx a, d; t d; cx b, d; tdg d;
+  h d; t d; cx c, d; tdg d; h d;
+}
+// 2abcd = d - (d^abc) + abc. The second and third lines undo rc3x, and with it its phases.
+gate c4x a, b, c, d, e {
+  csx d, e; rc3x a, b, c, d; h e; cp(-pi / 2) d, e; h e;
+  h d; t d; cx c, d; tdg d; h d; t d; cx b, d; tdg d; cx a, d; t d; cx b, d; tdg d; cx a, d;
+  h d; t d; cx c, d; tdg d; h d;
+  c3sqrtx a, b, c, e;
 }`;
 
 export const SYNONYMS: Readonly<Record<string, readonly string[]>> = {

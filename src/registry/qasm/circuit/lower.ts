@@ -6,7 +6,7 @@ import { compute, multipleOf, type Value } from './value.js';
 const { PI } = Math;
 
 export const SELF_INVERSE: ReadonlySet<string> = new Set(
-  'id x y z h cx cy cz ch swap ccx ccz cswap c3x'.split(' '),
+  'id x y z h cx cy cz ch swap ccx ccz cswap c3x c4x'.split(' '),
 );
 
 /** Gates whose one angle adds up, with the angle at which they do nothing but for a global phase. */
@@ -21,7 +21,7 @@ const EIGHTHS = new Map(Object.entries({ t: 1, s: 2, z: 4, sdg: -2, tdg: -1 }));
 const CONTROLLED = new Map(
   Object.entries({
     ...{ gphase: 'p', p: 'cp', x: 'cx', y: 'cy', z: 'cz', h: 'ch', sx: 'csx', U: 'cu3', u3: 'cu3' },
-    ...{ rx: 'crx', ry: 'cry', rz: 'crz', swap: 'cswap', cx: 'ccx', cz: 'ccz', ccx: 'c3x' },
+    ...{ rx: 'crx', ry: 'cry', rz: 'crz', swap: 'cswap', cx: 'ccx', cz: 'ccz', ccx: 'c3x', c3x: 'c4x' },
   }),
 );
 

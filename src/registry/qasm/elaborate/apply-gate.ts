@@ -8,6 +8,7 @@ import type { Application } from '../syntax/tree.js';
 import type { Context } from './context.js';
 import { callSubroutine, evaluate, evaluateSize, wiresOf } from './evaluate.js';
 import type { Wires } from './scope.js';
+import { hasUnknownSize } from './select-wires.js';
 
 const NONE = [] as const;
 
@@ -31,10 +32,32 @@ export function applyGate(call: Application, context: Context): void {
   if (call.operands.length !== arity) {
     throw new Fault(at, `${quote(name)} takes ${plural(arity, 'qubit')} here, not ${call.operands.length}.`);
   }
+  const single = elementWires(call, context);
+  if (single) {
+    elaboration.budget.spend(Math.max(1, arity / 4), at);
+    checkDistinct(single, call, context);
+    context.operations.push({ kind: 'call', at, wires: single, gate, modifiers, angles });
+    return;
+  }
   const operands = call.operands.map((operand) => wiresOf(operand, context, 'qubit'));
   for (const wires of broadcast(operands, call, context)) {
     context.operations.push({ kind: 'call', at, wires, gate, modifiers, angles });
   }
+}
+
+/** The usual case, taken quickly: every operand is like `q[3]`, and sound. */
+function elementWires({ operands }: Application, { scope }: Context): number[] | undefined {
+  const wires = new Array<number>(operands.length);
+  for (let index = 0; index < operands.length; index++) {
+    const operand = operands[index];
+    if (operand?.kind !== 'element') return undefined;
+    const register = scope.find(operand.name);
+    const wire =
+      register?.kind === 'qubit' && !register.isScalar ? register.wires[operand.position] : undefined;
+    if (wire === undefined) return undefined;
+    wires[index] = wire;
+  }
+  return wires;
 }
 
 export function evaluateAngles(call: Application, { parameters }: Gate, context: Context): readonly Value[] {
@@ -60,8 +83,9 @@ export function evaluateModifiers({ modifiers, at }: Application, context: Conte
 
 /** The wires of each call that a statement makes: one for every position of its registers. */
 export function broadcast(operands: readonly Wires[], call: Application, context: Context): number[][] {
-  const size = operands.find(({ isScalar }) => !isScalar)?.wires.length ?? 1;
-  if (!context.isDead && operands.some(({ isScalar, wires }) => !isScalar && wires.length !== size)) {
+  const registers = operands.filter((operand) => !operand.isScalar && !hasUnknownSize(operand));
+  const size = registers[0]?.wires.length ?? 1;
+  if (!context.isDead && registers.some(({ wires }) => wires.length !== size)) {
     throw new Fault(call.at, `The registers given to ${quote(call.name)} differ in size.`);
   }
   context.elaboration.budget.spend(size * Math.max(1, operands.length / 4), call.at);

@@ -12,6 +12,8 @@ export class Elaboration {
   readonly registers: Register[] = [];
   readonly inputs: { name: string; type: string }[] = [];
   readonly gates = new Map<string, Gate>();
+  /** Of gates and subroutines, in order. */
+  readonly definitions: Statement[] = [];
   /** Gates that only a `defcal` defines. */
   readonly calibrations = new Set<string>();
   readonly physicalQubits = new Map<string, Register>();

@@ -111,6 +111,7 @@ export function declareSubroutine(
   const definition = statement.kind === 'def' ? statement : undefined;
   declareName(name, { kind: 'subroutine', definition, scope: context.scope }, at, context);
   if (!definition) return;
+  context.elaboration.definitions.push(definition);
   const inner = nested(context, at, { within: 'subroutine' });
   let used = 0;
   for (const { name: parameter, type } of definition.parameters) {

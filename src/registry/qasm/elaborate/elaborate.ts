@@ -2,13 +2,15 @@ import type { Circuit, Operation } from '../circuit/circuit.js';
 import type { Budget } from '../limits.js';
 import type { Sources } from '../sources.js';
 import type { Program } from '../syntax/tree.js';
-import { Elaboration } from './context.js';
+import { type Context, Elaboration } from './context.js';
 import { execute } from './execute.js';
 import { Scope } from './scope.js';
 
 export interface Elaborated {
   circuit: Circuit;
   elaboration: Elaboration;
+  /** The top level, as the last statement left it. */
+  context: Context;
 }
 
 export interface Surroundings {
@@ -21,7 +23,7 @@ export interface Surroundings {
 export function elaborate(program: Program, { sources, budget, bindMarker }: Surroundings): Elaborated {
   const elaboration = new Elaboration(sources, budget, execute, bindMarker);
   const operations: Operation[] = [];
-  execute(program.statements, {
+  const context: Context = {
     elaboration,
     scope: new Scope(),
     operations,
@@ -32,9 +34,11 @@ export function elaborate(program: Program, { sources, budget, bindMarker }: Sur
     isDead: false,
     isDiscarded: false,
     result: {},
-  });
+  };
+  execute(program.statements, context);
   return {
     circuit: { registers: elaboration.registers, inputs: elaboration.inputs, operations },
     elaboration,
+    context,
   };
 }

@@ -1,10 +1,11 @@
+import { ANY_WIRE } from '../circuit/circuit.js';
 import { compute, CONSTANTS, FUNCTIONS, UNKNOWN, type Value, wiresRead } from '../circuit/value.js';
 import { Fault, plural, quote } from '../qasm-error.js';
-import type { Expression, ExpressionOf, Type } from '../syntax/tree.js';
+import { asIndex, type Expression, type ExpressionOf, type Type } from '../syntax/tree.js';
 import { nested } from './blocks.js';
 import type { Context } from './context.js';
 import { Scope, type Subroutine, type Variable, type Wires } from './scope.js';
-import { selectWires } from './select-wires.js';
+import { hasUnknownSize, selectWires } from './select-wires.js';
 import { convert, isInteger } from './types.js';
 
 /** Built-in functions whose results are not worked out. */
@@ -38,7 +39,15 @@ export function newVariable(type: Type, value: Value, context: Context): Variabl
   const width = type.size && evaluateSize(type.size, context);
   const { conditions } = context;
   const converted = convert(value, type.name, width);
-  return { kind: 'variable', type: type.name, width, value: converted, isConstant: false, conditions };
+  return {
+    kind: 'variable',
+    type: type.name,
+    item: type.item,
+    width,
+    value: converted,
+    isConstant: false,
+    conditions,
+  };
 }
 
 export function measureInto(
@@ -47,8 +56,9 @@ export function measureInto(
   context: Context,
 ): void {
   const { at } = measure;
-  const { wires } = wiresOf(measure.operand, context, 'qubit');
-  if (bits && bits.wires.length !== wires.length && !context.isDead) {
+  const qubits = wiresOf(measure.operand, context, 'qubit');
+  const { wires } = qubits;
+  if (bits && bits.wires.length !== wires.length && !context.isDead && ![bits, qubits].some(hasUnknownSize)) {
     const sizes = `${plural(wires.length, 'qubit')} into ${plural(bits.wires.length, 'bit')}`;
     throw new Fault(at, `This measures ${sizes}. The sizes must be equal.`);
   }
@@ -88,7 +98,9 @@ export function callSubroutine(
   const flow = context.elaboration.execute(body, inner);
   if (flow === 'end')
     context.operations.push({ kind: 'unknown', at, wires: [], what: 'Where the program ends' });
-  return jumps === context.elaboration.uncertainJumps ? (inner.result.value ?? UNKNOWN) : UNKNOWN;
+  if (jumps !== context.elaboration.uncertainJumps) return UNKNOWN;
+  const value = inner.result.value ?? UNKNOWN;
+  return definition.result ? newVariable(definition.result, value, inner).value : value;
 }
 
 function pass(argument: Expression, type: Type, caller: Context, callee: Context): Wires | Variable {
@@ -99,8 +111,10 @@ function pass(argument: Expression, type: Type, caller: Context, callee: Context
     if (array && array.kind === 'variable' && !array.isConstant) array.value = UNKNOWN;
     return variable;
   }
-  const { wires } = wiresOf(argument, caller, 'qubit');
+  const qubits = wiresOf(argument, caller, 'qubit');
   const size = type.size ? evaluateSize(type.size, callee) : 1;
+  if (hasUnknownSize(qubits)) caller.elaboration.budget.spend(size, argument.at);
+  const wires = hasUnknownSize(qubits) ? new Array<number>(size).fill(ANY_WIRE) : qubits.wires;
   if (wires.length === size || caller.isDead) return { kind: 'qubit', wires, isScalar: !type.size };
   throw new Fault(argument.at, `This argument must be ${plural(size, 'qubit')}, not ${wires.length}.`);
 }
@@ -122,6 +136,8 @@ function evaluateAny(expression: Expression, context: Context): Value {
       return evaluateCall(expression, context);
     case 'index':
       return evaluateIndex(expression, context);
+    case 'element':
+      return evaluateIndex(asIndex(expression), context);
     case 'cast': {
       const { type, width, value } = newVariable(
         expression.type,

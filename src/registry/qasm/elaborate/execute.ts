@@ -58,6 +58,7 @@ function perform(statement: Statement, context: Context): void {
     case 'declare':
       return declare(statement, context);
     case 'gate':
+      context.elaboration.definitions.push(statement);
       return declareGate(statement, context);
     case 'def':
     case 'extern':

@@ -12,6 +12,8 @@ export interface Wires {
 export interface Variable {
   kind: 'variable';
   type: string;
+  /** The type of an array's items. */
+  item: string | undefined;
   width: number | undefined;
   value: Value;
   isConstant: boolean;

@@ -1,7 +1,7 @@
 import { ANY_WIRE } from '../circuit/circuit.js';
 import type { Value } from '../circuit/value.js';
 import { Fault, plural, quote } from '../qasm-error.js';
-import type { Expression, ExpressionOf } from '../syntax/tree.js';
+import { asIndex, type Expression, type ExpressionOf } from '../syntax/tree.js';
 import type { Context } from './context.js';
 import type { Wires } from './scope.js';
 
@@ -9,6 +9,7 @@ type Evaluate = (expression: Expression, context: Context) => Value;
 
 /** The qubits or bits that an operand stands for. */
 export function selectWires(expression: Expression, context: Context, evaluate: Evaluate): Wires {
+  if (expression.kind === 'element') return selectWires(asIndex(expression), context, evaluate);
   if (expression.kind === 'name') return lookUp(expression, context);
   if (expression.kind === 'operator' && expression.operator === '++') {
     const parts = expression.operands.map((part) => selectWires(part, context, evaluate));
@@ -36,6 +37,11 @@ export function selectWires(expression: Expression, context: Context, evaluate: 
   };
 }
 
+/** A slice with an end that is only known at run time. It may fit any size. */
+export function hasUnknownSize({ wires, isScalar }: Wires): boolean {
+  return !isScalar && wires.length === 1 && wires[0] === ANY_WIRE;
+}
+
 /** The positions that an index, a range or a set picks. One that is not known is -1. */
 export function selectPositions(
   { target, index, at }: ExpressionOf<'index'>,
@@ -48,7 +54,7 @@ export function selectPositions(
     const value = evaluate(written, context);
     if (typeof value !== 'number') return -1;
     if (Number.isInteger(value) && value >= -size && value < size) return value < 0 ? value + size : value;
-    if (context.isDead) return -1;
+    if (context.isDead || hasUnknownSize(whole)) return -1;
     const has = `${describe(target, context)} has ${plural(size, whole.kind)}, 0 to ${size - 1}`;
     throw new Fault(at, `Index ${value} is out of range: ${has}.`);
   };

@@ -11,15 +11,21 @@ export function isInteger(expression: Expression, scope: Scope): boolean {
       return expression.isInteger;
     case 'name': {
       const meaning = scope.find(expression.name);
-      return meaning?.kind === 'variable' && INTEGER_TYPES.has(meaning.type);
+      return meaning?.kind === 'variable' && INTEGER_TYPES.has(meaning.item ?? meaning.type);
     }
+    case 'index':
+      return isInteger(expression.target, scope);
     case 'operator':
       // From the right, so that a long chain is not walked again for each of its divisions.
       return expression.operands.findLast((operand) => !isInteger(operand, scope)) === undefined;
     case 'cast':
       return INTEGER_TYPES.has(expression.type.name);
-    case 'call':
+    case 'call': {
+      const meaning = scope.find(expression.name);
+      if (meaning?.kind === 'subroutine') return INTEGER_TYPES.has(meaning.definition?.result?.name ?? '');
+      if (expression.name === 'mod') return expression.operands.every((operand) => isInteger(operand, scope));
       return expression.name === 'sizeof' || expression.name === 'popcount';
+    }
     default:
       return false;
   }

@@ -5,8 +5,8 @@ import type { Context } from '../elaborate/context.js';
 import { wiresOf } from '../elaborate/evaluate.js';
 import { Fault, plural, quote } from '../qasm-error.js';
 import type { Marker, Statement } from '../syntax/tree.js';
-import type { Gadget } from './gadget.js';
-import { type Qubit, qubitsUsed, spread } from './marker-operands.js';
+import { elementsOf, type Gadget } from './gadget.js';
+import { type Qubit, qubitsUsed, registerHolding, spread } from './marker-operands.js';
 
 /** How a marker's gadget is called in the output. */
 export interface GadgetCall {
@@ -88,6 +88,12 @@ function bindQubits(
     return { calls: broadcast(registers, marker, context), operands };
   }
   const takes = `${quote(marker.name)} takes ${plural(arity, 'qubit')} (${list(gadget.gate.operands)})`;
+  const register = isListed ? undefined : registerHolding(qubits, arity, marker.at, context);
+  if (register) {
+    const binds = `the region uses ${qubits.length}, so it binds all of ${quote(register.name)}`;
+    context.elaboration.sources.warn(marker.at, `${takes}, but ${binds}. ${listThem(marker)}`);
+    return { calls: [[...register.wires]], operands: elementsOf(register) };
+  }
   const given = isListed
     ? `is given ${qubits.length}.`
     : `the region uses ${qubits.length}. ${listThem(marker)}`;

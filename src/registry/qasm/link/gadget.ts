@@ -3,7 +3,8 @@ import { bind } from '../circuit/inline.js';
 import type { Elaborated } from '../elaborate/elaborate.js';
 import { checkNesting } from '../limits.js';
 import { Fault } from '../qasm-error.js';
-import type { Program } from '../syntax/tree.js';
+import type { Program, Statement, StatementOf } from '../syntax/tree.js';
+import { subroutineCircuit } from './subroutine-circuit.js';
 
 export interface Gadget {
   /** If the gadget is not unitary this is never defined, only inlined, and its bits follow its qubits. */
@@ -21,16 +22,23 @@ export interface GadgetNames {
   uses: readonly string[];
 }
 
-/** A source that applies anything is a whole program. Otherwise it is called through one of its gates. */
+/** What a gadget can be called through: a gate, or a subroutine that takes qubits. */
+export function isEntry(statement: Statement): statement is StatementOf<'gate' | 'def'> {
+  if (statement.kind !== 'def') return statement.kind === 'gate';
+  return statement.parameters.some(({ type }) => type.name === 'qubit');
+}
+
+/** A source that applies anything is a whole program. Otherwise it is called through one of its definitions. */
 export function toGadget(program: Program, elaborated: Elaborated, names: GadgetNames): Gadget {
-  const { circuit, elaboration } = elaborated;
-  const { name = 'gadget', origin, uses } = names;
+  const { elaboration, context } = elaborated;
+  const { origin, uses } = names;
   const at = program.source.base;
-  const defined = [...elaboration.gates.values()];
-  const entry = defined.find((gate) => plain(gate.name) === plain(name)) ?? defined.at(-1);
-  if (entry && circuit.operations.length === 0) {
+  const entry =
+    elaborated.circuit.operations.length === 0 ? entryOf(elaborated, names.name ?? 'gadget') : undefined;
+  const own = entry?.kind === 'gate' ? elaboration.gates.get(entry.name) : undefined;
+  if (own) {
     return {
-      gate: entry.standard ? entry : { ...entry, origin },
+      gate: own.standard ? own : { ...own, origin },
       isUnitary: true,
       bits: [],
       isProgram: false,
@@ -38,9 +46,12 @@ export function toGadget(program: Program, elaborated: Elaborated, names: Gadget
     };
   }
 
+  const name = entry?.name ?? names.name ?? 'gadget';
+  const circuit = entry?.kind === 'def' ? subroutineCircuit(entry, context) : elaborated.circuit;
   const qubits = circuit.registers.filter(({ type }) => type === 'qubit').sort(byPhysicalNumber);
   if (qubits.length === 0) {
-    throw new Fault(at, 'A gadget must define a gate, or declare qubits and act on them. This does neither.');
+    const forms = 'define a gate or a subroutine that takes qubits, or declare qubits and act on them';
+    throw new Fault(at, `A gadget must ${forms}. This does neither.`);
   }
   const bits = circuit.registers.filter(({ type }) => type !== 'qubit');
   const wires: number[] = [];
@@ -51,7 +62,12 @@ export function toGadget(program: Program, elaborated: Elaborated, names: Gadget
   const gate = { ...defineGate({ name, parameters, operands: qubits.flatMap(elementsOf), body }), origin };
   checkNesting(gate.nesting, at);
   const unitary = body.every(isUnitary);
-  return { gate, isUnitary: unitary, bits: unitary ? [] : bits, isProgram: true, uses };
+  return { gate, isUnitary: unitary, bits: unitary ? [] : bits, isProgram: !entry, uses };
+}
+
+function entryOf({ elaboration }: Elaborated, name: string): StatementOf<'gate' | 'def'> | undefined {
+  const entries = elaboration.definitions.filter(isEntry);
+  return entries.find((entry) => plain(entry.name) === plain(name)) ?? entries.at(-1);
 }
 
 export function elementsOf({ name, wires, isScalar }: Omit<Register, 'type'>): string[] {

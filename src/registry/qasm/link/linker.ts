@@ -8,7 +8,7 @@ import { parseProgram } from '../syntax/parse-program.js';
 import { type Marker, type Program, type Statement, type Version, walk } from '../syntax/tree.js';
 import { callGadget, type GadgetCall } from './call-gadget.js';
 import { choose, indexOverrides, overrideLabel, targetOf } from './choose.js';
-import { type Gadget, toGadget } from './gadget.js';
+import { type Gadget, isEntry, toGadget } from './gadget.js';
 
 export interface Replacement {
   /** What a replaced region declares stays, as later statements may need it. */
@@ -164,7 +164,7 @@ function isFragment({ statements }: Program): boolean {
     return false;
   return (
     statements.some(({ kind }) => !DECLARATIONS.has(kind) && kind !== 'directive') ||
-    statements.every(({ kind }) => kind !== 'gate')
+    !statements.some(isEntry)
   );
 }
 

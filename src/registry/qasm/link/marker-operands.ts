@@ -1,4 +1,4 @@
-import { ANY_WIRE, flatten, type Operation } from '../circuit/circuit.js';
+import { ANY_WIRE, flatten, type Operation, type Register } from '../circuit/circuit.js';
 import { runBlock } from '../elaborate/blocks.js';
 import type { Context } from '../elaborate/context.js';
 import { evaluate, wiresOf } from '../elaborate/evaluate.js';
@@ -35,6 +35,30 @@ export function qubitsUsed(body: readonly Statement[], context: Context): Qubit[
     if (!found.has(key)) found.set(key, qubit);
   }
   return [...found.values()];
+}
+
+/** The register of this size that holds all the qubits. Of a register and its alias, the one that they are written with. */
+export function registerHolding(
+  qubits: readonly Qubit[],
+  size: number,
+  at: number,
+  { scope, elaboration }: Context,
+): Omit<Register, 'type'> | undefined {
+  if (qubits.length === 0) return undefined;
+  let found: Omit<Register, 'type'> | undefined;
+  for (const [name, meaning] of scope.entries()) {
+    elaboration.budget.spend(0.25, at);
+    if (meaning.kind !== 'qubit' || meaning.wires.length !== size || scope.find(name) !== meaning) continue;
+    elaboration.budget.spend(size / 4, at);
+    const wires = new Set(meaning.wires);
+    const isNamed = ({ text }: Qubit): boolean => text.split('[', 1)[0]?.trim() === name;
+    const isHeld = (qubit: Qubit): boolean =>
+      qubit.wire === ANY_WIRE ? isNamed(qubit) : wires.has(qubit.wire);
+    if (wires.size < size || !qubits.every(isHeld)) continue;
+    if (qubits.every(isNamed)) return { ...meaning, name };
+    found ??= { ...meaning, name };
+  }
+  return found;
 }
 
 /** A plain statement is only read, so it may call a gate that does not exist. Any other is run. */

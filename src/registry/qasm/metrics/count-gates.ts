@@ -26,7 +26,7 @@ const STEPS_TO_REMEMBER = 12;
 
 /** Counts as if expanded to `cx` and one-qubit gates. A gate is expanded once for each set of angles. */
 export function countGates(operations: readonly Operation[], budget: Budget, note: Note): Counts {
-  const known = new Map<Gate, Map<string, Counts>>();
+  const known = new Map<Gate, Map<string | number, Counts>>();
 
   function total(list: readonly Operation[], times = 1): Counts {
     let { gates, cnots, ts, rotations } = NOTHING;
@@ -67,11 +67,13 @@ export function countGates(operations: readonly Operation[], budget: Budget, not
   }
 
   function countCall(call: Call): Counts {
-    const byKey = known.get(call.gate) ?? new Map<string, Counts>();
-    known.set(call.gate, byKey);
-    const key = callKey(call);
-    const counts = byKey.get(key) ?? expand(call);
-    byKey.set(key, counts);
+    let byKey = known.get(call.gate);
+    if (!byKey) known.set(call.gate, (byKey = new Map<string | number, Counts>()));
+    const angle = call.angles.length === 1 && call.modifiers.length === 0 ? call.angles[0] : undefined;
+    // Writing a number out costs more than the rest of this.
+    const key = typeof angle === 'number' ? angle : callKey(call);
+    let counts = byKey.get(key);
+    if (!counts) byKey.set(key, (counts = expand(call)));
     return counts;
   }
 

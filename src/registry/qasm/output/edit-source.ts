@@ -21,10 +21,9 @@ export function editSource(linked: Linked, sources: Sources): Edited {
   const { file, gates: included } = INCLUDES[version];
   const libraryNames = [...elaboration.libraryGates].map(({ name }) => name);
   const printer = new Printer(version, new Budget(sources), [...elaboration.names, ...libraryNames]);
-  for (const gate of elaboration.libraryGates) {
-    if (included.has(gate.name)) printer.nameOf(gate, source.base);
-    else printer.define(gate, source.base, gate.name);
-  }
+  const lacking = [...elaboration.libraryGates].filter(({ name }) => !included.has(name));
+  printer.defineUnrenamed(lacking, source.base);
+  for (const gate of elaboration.libraryGates) if (included.has(gate.name)) printer.nameOf(gate, source.base);
 
   const headLength = statements.findIndex(({ kind }) => kind !== 'version' && kind !== 'include');
   const head = headLength < 0 ? statements : statements.slice(0, headLength);

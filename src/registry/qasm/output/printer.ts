@@ -32,6 +32,7 @@ export class Printer {
   readonly names: Names;
   usesInclude = false;
   readonly #defined = new Map<Gate, string>();
+  readonly #kept = new Set<Gate>();
   #written = 0;
 
   constructor(
@@ -51,7 +52,13 @@ export class Printer {
     return included ?? this.define(LIBRARY.get(gate.standard) ?? gate, at);
   }
 
-  define(gate: Gate, at: number, wanted?: string): string {
+  /** Defines library gates under their own names, also where one of them needs another. */
+  defineUnrenamed(gates: readonly Gate[], at: number): void {
+    for (const gate of gates) this.#kept.add(gate);
+    for (const gate of gates) this.define(gate, at);
+  }
+
+  define(gate: Gate, at: number): string {
     const known = this.#defined.get(gate);
     if (known) return known;
     if (!gate.body && this.version === 3) throw new Unwritable(at, 'a gate that has no definition');
@@ -59,7 +66,7 @@ export class Printer {
     for (const inner of flatten(gate.body ?? [])) {
       if (inner.kind === 'call' && inner.gate.standard !== 'gphase') this.nameOf(inner.gate, inner.at);
     }
-    const name = wanted ?? this.names.fresh(gate.name);
+    const name = this.#kept.has(gate) ? gate.name : this.names.fresh(gate.name);
     const local = this.names.inner();
     const parameters = gate.parameters.map((parameter) => local.fresh(parameter));
     const wires = gate.operands.map((operand) => local.fresh(operand));

@@ -1,5 +1,5 @@
 import { Fault } from '../qasm-error.js';
-import { parseArguments, parseExpression, parseOperand } from './parse-expression.js';
+import { parseArguments, parseExpression, parseIndices, parseOperand } from './parse-expression.js';
 import type { Scanner } from './scanner.js';
 import type { Application, Expression, Marker, Statement, WrittenModifier } from './tree.js';
 
@@ -11,16 +11,24 @@ export function parseApplication(scanner: Scanner): Statement {
   const modifiers = parseModifiers(scanner);
   if (scanner.is('@')) return parseMarker(scanner, modifiers);
   if (!scanner.isKind('name') || scanner.isKeyword()) throw scanner.unexpected('a statement');
-  const target = parseOperand(scanner);
-  const { at } = target;
-  if (modifiers.length === 0 && scanner.isKind('symbol') && ASSIGNMENT.test(scanner.text)) {
-    return parseAssignment(scanner, target);
+  const { at } = scanner;
+  const name = scanner.next();
+  if (scanner.isKind('symbol') && !scanner.is('(') && !scanner.is(';')) {
+    const target = parseIndices(scanner, { kind: 'name', at, end: scanner.passed, name });
+    if (modifiers.length === 0 && ASSIGNMENT.test(scanner.text)) return parseAssignment(scanner, target);
+    if (target.kind !== 'name') throw scanner.unexpected('"="');
   }
-  if (target.kind !== 'name') throw scanner.unexpected('"="');
   const angles = scanner.is('(') ? parseArguments(scanner) : NONE;
-  const operands = scanner.list(';', () => parseOperand(scanner));
+  const operands = scanner.list(';', parseGateOperand);
   scanner.expect(';');
-  return { kind: 'apply', at, end: scanner.passed, name: target.name, modifiers, angles, operands };
+  return { kind: 'apply', at, end: scanner.passed, name, modifiers, angles, operands };
+}
+
+function parseGateOperand(scanner: Scanner): Expression {
+  const { at, text: name } = scanner;
+  const position = scanner.takeElement();
+  if (position === undefined) return parseOperand(scanner);
+  return { kind: 'element', at, end: scanner.passed, name, position };
 }
 
 /** The line that opens a region: `// @gadget label(angles) operands`, of which only the label is needed. */
@@ -46,7 +54,7 @@ function parseMarker(scanner: Scanner, modifiers: readonly WrittenModifier[]): M
   const inside = scanner.take(',') ? scanner.list(')', () => parseExpression(scanner)) : NONE;
   scanner.expect(')');
   const angles = inside.length === 0 && scanner.is('(') ? parseArguments(scanner) : inside;
-  const operands = scanner.list(';', () => parseOperand(scanner));
+  const operands = scanner.list(';', parseGateOperand);
   scanner.expect(';');
   return marker({ at, end: scanner.passed, name, modifiers, angles, operands });
 }
@@ -56,8 +64,18 @@ function marker(application: Application): Marker {
   const name = (split < 0 ? application.name : application.name.slice(0, split)).trim();
   const range = split < 0 ? '' : application.name.slice(split + 1).trim();
   const { at, end, modifiers, angles, operands } = application;
-  const rest = { range: range || undefined, body: undefined, isBare: false };
-  return { kind: 'marker', at, end, name, modifiers, angles, operands, ...rest };
+  return {
+    kind: 'marker',
+    at,
+    end,
+    name,
+    modifiers,
+    angles,
+    operands,
+    range: range || undefined,
+    body: undefined,
+    isBare: false,
+  };
 }
 
 function parseModifiers(scanner: Scanner): readonly WrittenModifier[] {

@@ -34,13 +34,13 @@ export function parseSubroutine(scanner: Scanner, parseBlock: ParseBlock): State
     if (!scanner.take('readonly')) scanner.take('mutable');
     return isExtern ? { name: '', type: parseType(scanner) } : parseTypedName(scanner);
   });
-  if (scanner.take('->')) parseType(scanner);
+  const result = scanner.take('->') ? parseType(scanner) : undefined;
   if (isExtern) {
     scanner.expect(';');
     return { kind: 'extern', at, end: scanner.passed, name };
   }
   const body = parseBlock(scanner);
-  return { kind: 'def', at, end: scanner.passed, name, parameters, body };
+  return { kind: 'def', at, end: scanner.passed, name, parameters, result, body };
 }
 
 function parseTypedName(scanner: Scanner): { name: string; type: Type } {

@@ -44,18 +44,18 @@ export function parseType(scanner: Scanner): Type {
   if (!TYPES.has(scanner.text) && !scanner.is('creg')) throw scanner.unexpected('a type');
   const name = scanner.next().replace('creg', 'bit');
   if (!scanner.take('[')) return { name, size: undefined };
-  let size: Expression | undefined;
+  const type: Type = { name, size: undefined };
   scanner.enter();
   if (name === 'array' || name === 'complex') {
-    parseType(scanner);
+    type.item = parseType(scanner).name;
     while (scanner.take(',') && !scanner.is(']')) {
       if (scanner.take('#')) for (const text of ['dim', '=']) scanner.expect(text);
       parseExpression(scanner);
     }
-  } else size = parseExpression(scanner);
+  } else type.size = parseExpression(scanner);
   scanner.leave();
   scanner.expect(']');
-  return { name, size };
+  return type;
 }
 
 /** An expression, or a range such as `0:2:n`, whose step is in the middle. */
@@ -81,7 +81,7 @@ function parseUnary(scanner: Scanner): Expression {
   return parseIndices(scanner, parsePrimary(scanner));
 }
 
-function parseIndices(scanner: Scanner, base: Expression): Expression {
+export function parseIndices(scanner: Scanner, base: Expression): Expression {
   let target = base;
   let levels = 0;
   while (scanner.take('[')) {

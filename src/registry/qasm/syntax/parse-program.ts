@@ -1,11 +1,25 @@
 import { Fault } from '../qasm-error.js';
 import type { Source } from '../sources.js';
-import { parseStatements } from './parse-statement.js';
+import { parseStatements, skimStatements } from './parse-statement.js';
 import { Scanner } from './scanner.js';
 import type { Program, Statement, Version } from './tree.js';
 
 /** Checks syntax only: names and qubits are checked when the program is elaborated. */
 export function parseProgram(source: Source, usual: Version = 3): Program {
+  return parse(source, usual, parseStatements);
+}
+
+/** Enough of a program to find its markers in, at a fraction of the cost. */
+export function skimProgram(source: Source): Program {
+  try {
+    return parse(source, 3, skimStatements);
+  } catch {
+    // The first fault may be in a statement that was skipped.
+    return parseProgram(source);
+  }
+}
+
+function parse(source: Source, usual: Version, readStatements: typeof parseStatements): Program {
   const version = versionOf(source) ?? usual;
   const scanner = new Scanner(source, version);
   const header: Statement[] = [];
@@ -16,7 +30,7 @@ export function parseProgram(source: Source, usual: Version = 3): Program {
     scanner.expect(';');
     header.push({ kind: 'version', at, end: scanner.passed });
   }
-  const statements = header.concat(parseStatements(scanner));
+  const statements = header.concat(readStatements(scanner));
   if (scanner.isKind('region-end')) {
     throw new Fault(scanner.at, 'No "// @gadget label" opens the region that ends here.', 'qasm_syntax');
   }

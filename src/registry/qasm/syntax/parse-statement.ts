@@ -31,10 +31,22 @@ const RULES = new Map<string, Rule>([
 /** Statements up to the end of the source, of a block or of a region. */
 export function parseStatements(scanner: Scanner): Statement[] {
   const statements: Statement[] = [];
-  while (!scanner.isKind('end') && !scanner.is('}') && !scanner.isKind('region-end')) {
-    statements.push(parseStatement(scanner));
+  while (!isAtClose(scanner)) statements.push(parseStatement(scanner));
+  return statements;
+}
+
+/** As `parseStatements`, but without the plain calls and assignments, which are not even checked. */
+export function skimStatements(scanner: Scanner): Statement[] {
+  const statements: Statement[] = [];
+  while (!isAtClose(scanner)) {
+    const isSkipped = scanner.isKind('name') && !RULES.has(scanner.text) && scanner.skipPlainStatement();
+    if (!isSkipped) statements.push(parseStatement(scanner));
   }
   return statements;
+}
+
+function isAtClose(scanner: Scanner): boolean {
+  return scanner.isKind('end') || scanner.is('}') || scanner.isKind('region-end');
 }
 
 function parseStatement(scanner: Scanner): Statement {

@@ -19,6 +19,10 @@ const patterns = (): [TokenKind, RegExp][] => [
 
 const PUNCTUATION = '[](){},;';
 
+const isDigit = (code: number): boolean => code >= 48 && code <= 57;
+const isAsciiLetter = (code: number): boolean =>
+  (code >= 97 && code <= 122) || (code >= 65 && code <= 90) || code === 95;
+
 /** Reads one token at a time, so that the parser can take a line or a block as raw text. */
 export class Scanner {
   kind: TokenKind = 'end';
@@ -29,6 +33,7 @@ export class Scanner {
   usesVersion3 = false;
   readonly #patterns = patterns();
   readonly #region = /\/\/[ \t]*@(?:(end_gadget)\b.*|gadget[ \t]+(?:"[^"\n]+"|[^\s(]+))/y;
+  readonly #plainRest = /(?:[^;{}@#/"']|\/(?![/*])){0,500};/y;
   #position = 0;
   #limit: number;
   #depth = 0;
@@ -88,13 +93,38 @@ export class Scanner {
     return this.next().slice(1, -1);
   }
 
+  /** Takes a name and its index in one step if they are written like `q[3]`, and returns the index. */
+  takeElement(): number | undefined {
+    const { text } = this.source;
+    if (this.kind !== 'name' || text[this.#position] !== '[' || this.isKeyword()) return undefined;
+    let end = this.#position + 1;
+    let index = 0;
+    for (; isDigit(text.charCodeAt(end)); end++) index = index * 10 + text.charCodeAt(end) - 48;
+    const isWhole = text[end] === ']' && (text[end + 1] === ',' || text[end + 1] === ';');
+    if (!isWhole || end === this.#position + 1 || index > 1e9) return undefined;
+    this.#position = end + 1;
+    this.next();
+    return index;
+  }
+
+  /** Passes the next semicolon, unless a marker, a comment, a string or a block could come before it. */
+  skipPlainStatement(): boolean {
+    this.#plainRest.lastIndex = this.#position;
+    if (!this.#plainRest.test(this.source.text)) return false;
+    this.#position = this.#plainRest.lastIndex;
+    this.next();
+    return true;
+  }
+
   /** Items with commas between them, up to but not including `close`. */
-  list<T>(close: string, item: () => T): T[] {
+  list<T>(close: string, item: (scanner: Scanner) => T): T[] {
     if (this.text === close) return [];
-    const items = [item()];
-    while (this.take(',') && this.text !== close) items.push(item());
+    const first = item(this);
+    if (!this.take(',') || this.text === close) return [first];
+    const items = [first, item(this)];
+    while (this.take(',') && this.text !== close) items.push(item(this));
     // A grown array has spare room, which adds up over a million statements.
-    return items.length > 1 ? items.slice() : items;
+    return items.length > 2 ? items.slice() : items;
   }
 
   unexpected(wanted: string, at = this.at): Fault {
@@ -154,6 +184,7 @@ export class Scanner {
       if (start >= this.#limit) return this.#found('end', start);
       const character = text.charAt(start);
       if (character === ' ' || character === '\n') this.#position++;
+      else if (this.#matchAsciiName(start)) return;
       else if (PUNCTUATION.includes(character)) return this.#found('symbol', start + 1);
       else if (character === '/' && text[start + 1] === '/') {
         this.#region.lastIndex = start;
@@ -172,6 +203,18 @@ export class Scanner {
         throw new Fault(this.at, problem, 'qasm_syntax');
       }
     }
+  }
+
+  /** Far quicker than the pattern for names in any script. */
+  #matchAsciiName(start: number): boolean {
+    const { text } = this.source;
+    let end = start;
+    let code = text.charCodeAt(end);
+    if (!isAsciiLetter(code)) return false;
+    while (isAsciiLetter(code) || isDigit(code)) code = text.charCodeAt(++end);
+    if (code > 127) return false;
+    this.#found('name', end);
+    return true;
   }
 
   #match(start: number): boolean {

@@ -16,6 +16,8 @@ export type Expression = Span &
     | { kind: 'call'; name: string; operands: Expression[] }
     | { kind: 'cast'; type: Type; operand: Expression }
     | { kind: 'index'; target: Expression; index: Expression }
+    /** `q[3]` as a gate's operand. Most of a large program is these, so each is one node and not three. */
+    | { kind: 'element'; name: string; position: number }
     | { kind: 'range'; first?: Expression; step?: Expression; last?: Expression }
     | { kind: 'list'; items: Expression[] }
     | { kind: 'measure'; operand: Expression }
@@ -26,6 +28,8 @@ export type Expression = Span &
 export interface Type {
   name: string;
   size: Expression | undefined;
+  /** The type of an array's items. */
+  item?: string;
 }
 
 export interface WrittenModifier {
@@ -60,7 +64,13 @@ export type Statement =
         | { kind: 'declare'; name: string; type: Type; role: string | undefined; value?: Expression }
         | { kind: 'alias'; name: string; value: Expression }
         | { kind: 'gate'; name: string; parameters: string[]; operands: string[]; body?: Statement[] }
-        | { kind: 'def'; name: string; parameters: { name: string; type: Type }[]; body: Statement[] }
+        | {
+            kind: 'def';
+            name: string;
+            parameters: { name: string; type: Type }[];
+            result: Type | undefined;
+            body: Statement[];
+          }
         | { kind: 'extern' | 'defcal'; name: string }
         | { kind: 'assign'; target: Expression; value: Expression }
         | { kind: 'evaluate'; value: Expression }
@@ -85,6 +95,19 @@ export interface Program {
   /** True when it has syntax that version 2 lacks, whatever it declares. */
   usesVersion3: boolean;
   statements: Statement[];
+}
+
+/** An element in its general form. */
+export function asIndex({ name, position, at, end }: ExpressionOf<'element'>): ExpressionOf<'index'> {
+  const nameEnd = at + name.length;
+  const index: Expression = {
+    kind: 'number',
+    at: nameEnd + 1,
+    end: end - 1,
+    value: position,
+    isInteger: true,
+  };
+  return { kind: 'index', at, end, target: { kind: 'name', at, end: nameEnd, name }, index };
 }
 
 /** Every statement, outer ones first. */
