@@ -1,10 +1,15 @@
+import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { BUILT_INS } from '../src/registry/built-ins.js';
 import { compile } from '../src/registry/qasm/compile.js';
 import type { CompileInput } from '../src/registry/qasm/contract.js';
+import { findReferences } from '../src/registry/qasm/find-references.js';
+import { LIMITS } from '../src/registry/qasm/limits.js';
 import { QasmError } from '../src/registry/qasm/qasm-error.js';
 
-const RUNS = 3;
+/** One cold, and three to take a median of. */
+const RUNS = 4;
+const THREAD_HEAP_MB = 2048;
 const gadgets = BUILT_INS.map(({ name, qasm }) => ({ name, version: '1.0.0', qasm }));
 const qubit = (index: number): string => `q[${index % 50}]`;
 
@@ -26,28 +31,82 @@ const branchingNest = (level: number): string =>
     ? 'gate g0(k) a { rz(k) a; }'
     : `gate g${level}(k) a { g${level - 1}(k / 3) a; g${level - 1}(k + 1.1) a; }`;
 
-function report(name: string, qasm: string, mode: CompileInput['mode'] = 'baseline'): void {
-  let outcome = '';
-  const times = Array.from({ length: RUNS }, () => {
-    const start = performance.now();
-    try {
-      outcome = `${compile({ qasm, overrides: [], mode, gadgets }).metrics.gate_count} gates`;
-    } catch (error) {
-      if (!(error instanceof QasmError)) throw error;
-      outcome = `refused with ${error.status}`;
-    }
-    return performance.now() - start;
-  });
-  const median = times.sort((a, b) => a - b)[RUNS >> 1] ?? NaN;
-  console.log(`${name.padEnd(36)}${median.toFixed(0).padStart(6)} ms  ${outcome}`);
+/** As many of one statement as the limit on characters allows. */
+const full = (statement: string): string =>
+  `qubit[50] q;${statement.repeat((LIMITS.characters - 100) / statement.length)}`;
+
+interface Case {
+  qasm: () => string;
+  mode?: CompileInput['mode'];
+  runs?: number;
 }
 
-console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, median of ${RUNS}`);
-report('100,000 gates', program(100_000, gate));
-report('100,000 gates, optimize', program(100_000, gate), 'optimize');
-report('50,000 markers', program(50_000, marker));
-report('A nest of 2^50 gates', `${program(51, nest)}g50 q[0];`);
-report('A nest with 2^50 differing angles', `${program(51, branchingNest)}g50(1) q[0];`);
-report('A loop of 10^12 like turns', 'qubit[2] q; for int i in [1:10**12] { cx q[0], q[1]; }');
-report('A loop of 10^12 differing turns', 'qubit q; for int i in [1:10**12] { rz(i) q; }');
-report('1,000,000 gates', program(1_000_000, gate));
+const CASES: Record<string, Case> = {
+  '100,000 gates': { qasm: () => program(100_000, gate) },
+  '100,000 gates and a marker': { qasm: () => program(100_000, gate) + marker(0) },
+  '100,000 gates, optimize': { qasm: () => program(100_000, gate), mode: 'optimize' },
+  '50,000 markers': { qasm: () => program(50_000, marker) },
+  '1,000,000 gates': { qasm: () => program(1_000_000, gate) },
+  'A nest of 2^50 gates': { qasm: () => `${program(51, nest)}g50 q[0];` },
+  'A nest with 2^50 differing angles': { qasm: () => `${program(51, branchingNest)}g50(1) q[0];` },
+  'A loop of 10^12 like turns': { qasm: () => 'qubit[2] q; for int i in [1:10**12] { cx q[0], q[1]; }' },
+  'A loop of 10^12 differing turns': { qasm: () => 'qubit q; for int i in [1:10**12] { rz(i) q; }' },
+  'At the limit: gates, optimize': { qasm: () => full('h q[0];cx q[0],q[1];'), mode: 'optimize', runs: 1 },
+  'At the limit: long sums': { qasm: () => full(`p(1${'+1'.repeat(19)})$0;`), runs: 1 },
+  'At the limit: broadcasts': { qasm: () => full('h q;'), runs: 1 },
+};
+
+/** What the registry asks of its thread for one compilation. */
+function run(qasm: string, mode: CompileInput['mode']): string {
+  try {
+    findReferences({ qasm, overrides: [] });
+    return `${compile({ qasm, overrides: [], mode, gadgets }).metrics.gate_count} gates`;
+  } catch (error) {
+    if (!(error instanceof QasmError)) throw error;
+    return `refused with ${error.status}`;
+  }
+}
+
+function report(name: string, { qasm: write, mode = 'baseline', runs = RUNS }: Case): void {
+  // A thread gets its text in one piece, not as a concatenation that is still to be joined.
+  const qasm = structuredClone(write());
+  let outcome = '';
+  const [cold, ...warm] = Array.from({ length: runs }, () => {
+    const [start, before] = [performance.now(), process.cpuUsage()];
+    outcome = run(qasm, mode);
+    const { user, system } = process.cpuUsage(before);
+    return { cpu: (user + system) / 1000, elapsed: performance.now() - start };
+  });
+  const median = warm.sort((a, b) => a.cpu - b.cpu)[warm.length >> 1];
+  const figures = [
+    cold?.cpu,
+    cold?.elapsed,
+    median?.cpu,
+    median?.elapsed,
+    process.resourceUsage().maxRSS / 1024,
+  ];
+  console.log(
+    row(
+      name,
+      figures.map((figure) => figure?.toFixed(0) ?? '-'),
+      outcome,
+    ),
+  );
+}
+
+function row(name: string, cells: string[], outcome: string): string {
+  return `${name.padEnd(34)}${cells.map((cell) => cell.padStart(10)).join('')}  ${outcome}`;
+}
+
+const [, script = '', chosen = ''] = process.argv;
+if (CASES[chosen]) report(chosen, CASES[chosen]);
+else {
+  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, times in ms`);
+  console.log(row('', ['cold CPU', 'elapsed', 'warm CPU', 'elapsed', 'peak MB'], ''));
+  // Each case has a process of its own, so that its first run is cold and its peak is its own.
+  for (const name of Object.keys(CASES)) {
+    const flags = [...process.execArgv, `--max-old-space-size=${THREAD_HEAP_MB}`];
+    const { status } = spawnSync(process.execPath, [...flags, script, name], { stdio: 'inherit' });
+    if (status !== 0) process.exitCode = 1;
+  }
+}
