@@ -156,6 +156,10 @@ describe('a bad config', () => {
     [{ logging: { log_level: 'loud' } }, 'expected one of "debug", "info"'],
     [{ api_key: 1234 }, 'api_key: expected text in quotes'],
     [{ inference_server: { base_url: 'localhost:11434' } }, 'expected a URL that begins with http://'],
+    [
+      { inference_server: { base_url: 'ollama' } },
+      'config.json:3: inference_server.base_url: expected a URL',
+    ],
     [{ inference_server: { headers: { 'X-A:': 'b' } } }, 'expected a header name'],
     [{ mcp_servers: { a: {} } }, 'mcp_servers.a: expected either "command"'],
     [{ mcp_servers: { a: { command: 'x', args: '-y' } } }, 'mcp_servers.a.args: expected a list'],

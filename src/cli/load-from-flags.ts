@@ -31,6 +31,9 @@ export async function loadFromFlags({ flags, file, command }: CommandLine): Prom
   if (values('--api-key').at(-1) === '')
     throw new StartupError('--api-key: expected a key that is not empty');
 
+  if (given.has('--ssl-keyfile') && !given.has('--ssl-certfile'))
+    throw new StartupError('--ssl-keyfile needs --ssl-certfile.');
+
   const loaded = await loadConfig({
     file: file ?? values('--config').at(-1),
     overrides: [...flags.flatMap(settingOf), ...modelServer(values), ...rootServer(command, values)],

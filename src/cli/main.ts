@@ -39,7 +39,8 @@ function define(command: Command, run: (loaded: LoadedConfig) => Promise<unknown
   const options = Object.entries({ ...FLAGS, unlisted: unlistedFlags() }).flatMap(([heading, flags]) =>
     flags.map((flag) => {
       const option = new Option(flag.usage, flag.help).helpGroup(heading).hideHelp(flag.hidden ?? false);
-      if (option.required) option.argParser<string[]>((value, before = []) => [...before, value]);
+      if (option.required)
+        option.argParser<string[] | undefined>((value, before) => [...(before ?? []), value]);
       command.addOption(option);
       return { flag, name: option.attributeName() };
     }),

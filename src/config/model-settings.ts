@@ -19,7 +19,7 @@ export function modelSettings(env: Environment, file: unknown, flags: readonly S
   const explicit = [fromFlags, fromFile, ...variableClaims(env)];
   const claims = [...explicit, ...providerClaims(env)];
 
-  const chosen = explicit.find(addressOf) ?? impliedByOpenAi(env, explicit);
+  const chosen = explicit.find((claim) => addressOf(claim) !== undefined) ?? impliedByOpenAi(env, explicit);
   const provider = providerOf(chosen);
   // A provider without a URL takes the URL that a later source gives for it.
   const fits = (claim: Claim): boolean =>
@@ -29,13 +29,21 @@ export function modelSettings(env: Environment, file: unknown, flags: readonly S
   const applicable = claims.filter((claim) => claim === chosen || (addressOf(claim) ?? address) === address);
   const first = (key: Key, among: Claim[]): Claim[Key] => among.find((claim) => claim[key])?.[key];
 
+  // `"api_key": "${OPENAI_API_KEY}"` without a URL is OpenAI's key wherever it is written.
+  const owners = (claim: Claim): Claim[] =>
+    providerClaims(env).filter(({ api_key }) => api_key?.value === claim.api_key?.value);
+  const mayGiveKey = (claim: Claim): boolean =>
+    claim !== fromFile ||
+    addressOf(claim) !== undefined ||
+    owners(claim).every((owner) => addressOf(owner) === address);
+
   const result: Claim = {
     base_url: base_url ?? { origin: '', value: PROVIDERS.get(provider)?.url },
     provider: first(
       'provider',
       applicable.filter((claim) => explicit.includes(claim)),
     ),
-    api_key: first('api_key', applicable),
+    api_key: first('api_key', applicable.filter(mayGiveKey)),
     headers: first('headers', applicable),
   };
   return KEYS.map((key) => ({

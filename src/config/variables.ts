@@ -1,5 +1,5 @@
 import { isJsonObject, isList } from '../base/json.js';
-import type { KeyPath } from './key-paths.js';
+import { valueAt, type KeyPath } from './key-paths.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -36,7 +36,7 @@ export function substituteVariables(
       if (escaped !== '') return whole.slice(1);
       const [reference = '', fallback] = (braced ?? bare ?? '').split(/:-(.*)/s);
       const found = rules.lookUp(bare ? `env:${bare}` : reference);
-      if (!found) return whole;
+      if (!found || isLeftToServer(root, path, reference, found.value)) return whole;
       const value = found.value || (fallback ?? found.value);
       if (bare && value === undefined && !isOnlyVariable && !isInCredential(text, Number(at), path))
         return whole;
@@ -55,6 +55,12 @@ export function substituteVariables(
   };
 
   return { value: visit(root, []), unset };
+}
+
+/** A shell or mcp-remote fills in its arguments itself, from the server's own `env`. */
+function isLeftToServer(root: unknown, path: KeyPath, name: string, ours: string | undefined): boolean {
+  const own = path.at(-2) === 'args' ? valueAt(root, [...path.slice(0, -2), 'env', name]) : undefined;
+  return typeof own === 'string' && (ours === undefined || !own.includes('$'));
 }
 
 /** `sk-$KEY` is a reference. The `$` in `pa$word`, or in a shell script, is not ours. */

@@ -83,18 +83,7 @@ export const OTHER_SERVER_KEYS = [
 
 /** These mean nothing to a gateway, and load in silence. */
 export const IRRELEVANT = {
-  keys: [
-    ...['inputs', 'mcp.inputs', 'sandbox', 'globalShortcut', 'preferences', 'logging.log_server_pings'],
-    ...['selectedType', 'enforcedType', 'useExternal'].map((key) => `security.auth.${key}`),
-    ...[
-      'folderTrust',
-      'disableYoloMode',
-      'enablePermanentToolApproval',
-      'blockGitExtensions',
-      'environmentVariableRedaction',
-    ].map((key) => `security.${key}`),
-    ...['sandbox', 'autoAccept', 'core', 'allowed', 'shell', 'useRipgrep'].map((key) => `tools.${key}`),
-  ],
+  keys: [...['inputs', 'mcp.inputs', 'sandbox', 'globalShortcut', 'preferences', 'logging.log_server_pings']],
   serverKeys: [
     ...[
       'autoApprove',

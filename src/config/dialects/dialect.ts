@@ -12,6 +12,8 @@ export interface Dialect {
   runsInWorkspace?: boolean;
   /** Top-level keys that are the program's own settings. */
   ownSettings?: RegExp;
+  /** Its own settings in sections whose names we use too, dotted. */
+  ownKeys?: string[];
 }
 
 interface Row extends Dialect {
@@ -42,6 +44,17 @@ const DIALECTS: Record<string, Row> = {
     serverKeys: ['httpUrl', 'trust', 'includeTools', 'excludeTools'],
     bareVariables: true,
     timeUnit: 'milliseconds',
+    ownKeys: [
+      ...['selectedType', 'enforcedType', 'useExternal'].map((key) => `security.auth.${key}`),
+      ...[
+        'folderTrust',
+        'disableYoloMode',
+        'enablePermanentToolApproval',
+        'blockGitExtensions',
+        'environmentVariableRedaction',
+      ].map((key) => `security.${key}`),
+      ...['sandbox', 'autoAccept', 'core', 'allowed', 'shell', 'useRipgrep'].map((key) => `tools.${key}`),
+    ],
     ownSettings:
       /^(general|ui|ide|privacy|model|modelConfigs|context|advanced|experimental|output|hooks|extensions|agents|skills|theme|selectedAuthType|contextFileName|preferredEditor|checkpointing|usageStatisticsEnabled|useWriteTodos)$/,
   },

@@ -18,7 +18,7 @@ export interface TranslationContext {
   workspace: string;
 }
 
-/** The longest time-out that Cline, which counts seconds, accepts. */
+/** Where the dialect is unknown, a longer time-out is taken for milliseconds. */
 const LONGEST_IN_SECONDS = 3600;
 /** The `docker` command reads these itself, so the container's values cannot travel in its environment. */
 const READ_BY_DOCKER = /^(PATH|HOME|DOCKER_(HOST|CONTEXT|CONFIG|CERT_PATH|TLS_VERIFY))$/;

@@ -27,7 +27,7 @@ export function translate(
   const draft = new Draft(values, locate);
 
   for (const key of draft.keysAt([])) if (dialect.ownSettings?.test(key)) draft.drop([key]);
-  for (const key of IRRELEVANT.keys) draft.drop(under([], key));
+  for (const key of [...IRRELEVANT.keys, ...(dialect.ownKeys ?? [])]) draft.drop(under([], key));
   for (const key of WITHOUT_EFFECT.keys) dropWithoutEffect(draft, under([], key));
   applyAliases(draft, [], ALIASES);
   gatherServers(draft);
@@ -74,5 +74,5 @@ function reportUnset(draft: Draft, unset: UnsetVariable[], locate: ConfigDocumen
     else if (section !== undefined) draft.errors.push(`${problem} Set it in the environment or in .env.`);
   }
   for (const [server, problems] of byServer)
-    disableServer(draft, ['mcp_servers', server], `${problems.join(' ')}`);
+    disableServer(draft, ['mcp_servers', server], problems.join(' '));
 }
