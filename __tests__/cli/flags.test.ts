@@ -8,6 +8,7 @@ import { send } from '../support/http.js';
 import { serveRemotely } from '../support/remote-server.js';
 import { startModel } from '../support/scripted-model.js';
 import { fixtureServer } from '../support/servers.js';
+import { until } from '../support/until.js';
 
 const fixture = fixtureServer();
 /** Writes down its arguments and environment, then is the fixture server. */
@@ -65,6 +66,36 @@ test('an image is run by docker, with its secrets off the command line', async (
   expect((await send(`${url}/tools/echo`, { text: 'hi' })).body).toBe('hi');
   expect(lines('argv').join(' ')).toBe('run -i --rm -e TOKEN -e PATH=/app mcp/x:1 --flag');
   expect(lines('env')).toContain('TOKEN=hunter2');
+});
+
+test('stdio takes the same flags, and writes only MCP messages to stdout', async () => {
+  const { child, output, exited } = await runToolspan([
+    'stdio',
+    '--reload',
+    '--',
+    fixture.command,
+    ...fixture.args,
+  ]);
+  const say = (message) => child.stdin.write(`${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`);
+  const clientInfo = { name: 'test', version: '1' };
+  say({
+    id: 1,
+    method: 'initialize',
+    params: { protocolVersion: '2025-11-25', capabilities: {}, clientInfo },
+  });
+  await until(() => output.stdout);
+  say({ method: 'notifications/initialized' });
+  say({ id: 2, method: 'tools/call', params: { name: 'echo', arguments: { text: 'hi' } } });
+  await until(() => output.stdout.includes('"id":2'));
+  child.stdin.end();
+
+  expect(await exited).toBe(0);
+  const messages = output.stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(messages.find(({ id }) => id === 2).result.content[0].text).toBe('hi');
+  expect(output.stderr).toContain('--reload has no effect');
 });
 
 test.each([

@@ -11,7 +11,7 @@ test.each([
   [{}, { LLM_PROVIDER: 'deepseek', LLM_API_KEY: 'llm' }, [DEEPSEEK, 'llm']],
   [{}, { LLM_BASE_URL: 'http://own.test' }, [OWN, undefined]],
   [{}, { OLLAMA_URL: 'http://own.test/api/' }, [OWN, undefined]],
-  [{ provider: 'deepseek' }, {}, [DEEPSEEK, 'deepseek']],
+  [{ provider: ' DeepSeek ' }, {}, [DEEPSEEK, 'deepseek']],
   [{ provider: 'deepseek', baseUrl: OWN }, {}, [OWN, undefined]],
   [{ provider: 'ollama' }, { OLLAMA_URL: 'http://own.test' }, [OWN, undefined]],
   [{ baseUrl: 'https://openrouter.ai' }, {}, ['https://openrouter.ai/api/v1', 'openrouter']],

@@ -23,6 +23,10 @@ define(
   program.command('serve', { isDefault: true }).description('run the gateway (the default)'),
   async (loaded) => (await import('./serve.js')).serve(loaded),
 );
+define(
+  program.command('stdio').description('serve the tools as one MCP server on stdin and stdout'),
+  async (loaded) => (await import('./stdio.js')).serveStdio(loaded),
+);
 program.addHelpText('after', () => `\n${program.commands[0]?.helpInformation() ?? ''}`);
 
 try {

@@ -97,7 +97,7 @@ function impliedByOpenAi(env: Environment, explicit: Claim[]): Claim {
 }
 
 function providerOf({ provider }: Claim): string | undefined {
-  return provider && String(provider.value).toLowerCase();
+  return provider && String(provider.value).trim().toLowerCase();
 }
 
 /** Undefined for a claim that names no server. */

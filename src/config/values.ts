@@ -16,7 +16,7 @@ export const flag = z.preprocess(
 );
 
 export const lowerCase = (value: string): unknown =>
-  typeof value === 'string' ? value.toLowerCase() : value;
+  typeof value === 'string' ? value.trim().toLowerCase() : value;
 
 /** A bad value stays as it is, for the schema to report. */
 export const fromMilliseconds = (value: unknown): unknown =>

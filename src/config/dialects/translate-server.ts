@@ -45,7 +45,7 @@ export function disableServer(draft: Draft, server: KeyPath, problem: string): v
 function toolFilter(draft: Draft, server: KeyPath): void {
   const path = under(server, 'toolFilter.mode');
   const written = draft.get(path) ?? 'include';
-  const mode = typeof written === 'string' ? written.toLowerCase() : '';
+  const mode = typeof written === 'string' ? written.trim().toLowerCase() : '';
   if (mode === 'include' || mode === 'exclude')
     moveOrJoin(draft, under(server, 'toolFilter.tools'), [...server, `${mode}_tools`]);
   else draft.refuse(path, 'expected "include" or "exclude"');
@@ -66,7 +66,7 @@ function auth(draft: Draft, server: KeyPath, { env }: TranslationContext): void 
     (key) => under(server, key),
   ) as [KeyPath, KeyPath, KeyPath, KeyPath];
   const written = draft.get(type) ?? 'none';
-  const kind = typeof written === 'string' ? written.toLowerCase() : '';
+  const kind = typeof written === 'string' ? written.trim().toLowerCase() : '';
   if (WITHOUT_EFFECT.authTypes.includes(kind)) return dropWithoutEffect(draft, section);
   if (!['bearer-token', 'bearer', 'none'].includes(kind)) draft.refuse(type, 'expected "bearer-token"');
   draft.drop(type);
