@@ -12,6 +12,7 @@ import { deferred, settlesWithin } from './base/wait.js';
 import { Conversations } from './chat/conversations.js';
 import { HandOffs } from './chat/hand-offs.js';
 import { ingestModel } from './chat/ingest-model.js';
+import { createSampler } from './chat/sampling.js';
 import { ToolLoop } from './chat/tool-loop.js';
 import { parseConfig } from './config/parse-config.js';
 import { createRedactor } from './config/redactor.js';
@@ -58,9 +59,11 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
 
   const via = randomUUID();
   const store = await openStore(config.storage.url, log);
+  const model = new ModelServer(config.inference_server);
+  const sample = createSampler({ model, config, via });
   const servers = Object.entries(config.mcp_servers).map(
     ([name, server]) =>
-      new McpSource({ name, config: server, env, via, toolLists: store.toolLists, redact, log }),
+      new McpSource({ name, config: server, env, via, toolLists: store.toolLists, sample, redact, log }),
   );
   const askModel = ingestModel(config, { log, via, redact });
   const registry = config.registry.enabled
@@ -76,7 +79,6 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   if (defaultServer !== undefined && !catalog.snapshot.sources.some(({ name }) => name === defaultServer)) {
     log.warn(`"tools.default_server" is "${defaultServer}", but no server has that name.`);
   }
-  const model = new ModelServer(config.inference_server);
   const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config });
   const conversations = new Conversations({
     loop,

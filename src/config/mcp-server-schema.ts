@@ -17,6 +17,16 @@ export const mcpServerSchema = z
     include_tools: z.array(z.string()).default([]),
     exclude_tools: z.array(z.string()).default([]),
     connect_timeout: timeout.default(120),
+    /** `legacy` is MCP up to 2025-11-25, and `modern` is 2026-07-28. */
+    protocol: z.preprocess(lowerCase, z.enum(['auto', 'legacy', 'modern'])).default('auto'),
+    /** Folders or `file://` URIs. */
+    roots: z.array(z.string().min(1)).default([]),
+    /** Whether a client's own roots reach it. Default: only over 2026-07-28, where they hold for one request. */
+    relay_roots: flag.optional(),
+    /** Whether the model server answers its sampling when no client can. */
+    use_model: flag.default(true),
+    /** How long a client may take over one of its questions. */
+    answer_timeout: timeout.default(600),
   })
   .superRefine(({ enabled, type, command, url }, context) => {
     if (!enabled) return;

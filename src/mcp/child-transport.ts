@@ -54,6 +54,8 @@ export class ChildTransport implements Transport {
 
   async start(): Promise<void> {
     if (this.#closing) throw new Error('it was stopped');
+    // A second handshake goes to the same process.
+    if (this.#child) return;
     const { command, args, cwd, env, onStderr } = this.#options;
     const child = spawn(command, args, { cwd, env, detached: USES_PROCESS_GROUPS, windowsHide: true });
     this.#child = child;

@@ -19,6 +19,7 @@ export interface ServerListsOptions {
   onChange: (kind: ListKind) => void;
 }
 
+const KINDS = ['tools', 'prompts', 'resources'] as const;
 /** A slow list of prompts or resources holds up the server's tools no longer than this. */
 const OTHER_LISTS_MS = 2000;
 
@@ -65,12 +66,16 @@ export class ServerLists {
 
   /** Reads every list, now and whenever the server says that it changed. Fails only over the tools. */
   async follow(client: Client): Promise<void> {
-    for (const kind of ['tools', 'prompts', 'resources'] as const) {
+    for (const kind of KINDS) {
       client.setNotificationHandler(`notifications/${kind}/list_changed`, () => this.refresh(client, kind));
     }
     await this.tools.refresh(client);
     const others = Promise.all([this.refresh(client, 'prompts'), this.refresh(client, 'resources')]);
     await settlesWithin(others, OTHER_LISTS_MS);
+  }
+
+  refreshAll(client: Client): void {
+    for (const kind of KINDS) void this.refresh(client, kind);
   }
 
   /** After a failure the earlier list stands. */

@@ -22,3 +22,22 @@ export interface ClientLink {
   /** Rejects when the signal aborts. */
   ask(questions: Questions, signal: AbortSignal): Promise<Answers>;
 }
+
+const LEVELS: LoggingLevel[] = [
+  'debug',
+  'info',
+  'notice',
+  'warning',
+  'error',
+  'critical',
+  'alert',
+  'emergency',
+];
+
+/** True if a message of this level passes the threshold. Without a threshold, none does. */
+export function reaches(level: LoggingLevel, threshold: LoggingLevel | undefined): boolean {
+  return threshold !== undefined && LEVELS.indexOf(level) >= LEVELS.indexOf(threshold);
+}
+
+/** For the SDK's requests, whose own timer must not fire before ours. */
+export const NO_TIMEOUT = 2 ** 31 - 1;

@@ -9,16 +9,18 @@ import {
 } from '@modelcontextprotocol/server';
 import type { IRouter, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
-import { isJsonObject } from '../../base/json.js';
+import { isJsonObject, type JsonObject } from '../../base/json.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf, headerOf, type Exchange } from '../exchange.js';
 import { buildServer } from './build-server.js';
+import { RoundTrips } from './round-trips.js';
 import { Sessions, type McpClients, type Session } from './sessions.js';
+import { Watches } from './watches.js';
 
 interface HttpSession extends Session {
   transport: NodeStreamableHTTPServerTransport;
   openRequests: number;
-  /** The ids of running calls that have a response to themselves; those of a batch share one. */
+  /** The ids of running requests that have a response to themselves; those of a batch share one. */
   awaiting: Set<unknown>;
   idleTimer?: NodeJS.Timeout;
 }
@@ -32,12 +34,26 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
   } = config.network;
   const keepAliveMs = keepAliveSeconds * 1000;
   const sessions = new Sessions<HttpSession>(maxSessions);
-  const sessionless = createMcpHandler(({ authInfo }) => buildServer({ catalog, ...exchangeIn(authInfo) }), {
-    legacy: 'reject',
-    keepAliveMs,
-    maxSubscriptions: maxSessions,
-  });
+  const roundTrips = new RoundTrips(maxSessions);
+  const sessionless = createMcpHandler(
+    ({ authInfo }) => buildServer({ catalog, roundTrips, ...exchangeIn(authInfo) }),
+    {
+      legacy: 'reject',
+      keepAliveMs,
+      maxSubscriptions: maxSessions,
+    },
+  );
   const serveSessionless = toNodeHandler(sessionless);
+
+  // One listener for all streams, so that a change is published once.
+  const publish = (uri: string): void => sessionless.notify.resourceUpdated(uri);
+
+  async function watchDuring(res: Response, listenRequest: JsonObject): Promise<void> {
+    const watches = new Watches(catalog, publish);
+    if (res.destroyed) watches.close();
+    res.once('close', () => watches.close());
+    await watches.addListened(listenRequest, exchangeOf(res));
+  }
 
   async function openSession({ callerId, log }: Exchange): Promise<HttpSession> {
     const id = randomUUID();
@@ -45,7 +61,7 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
       sessionIdGenerator: (): string => id,
       keepAliveMs,
     });
-    const server = buildServer({ catalog, log, callerId });
+    const { server } = await buildServer({ catalog, log, callerId });
     const session: HttpSession = { callerId, server, transport, openRequests: 0, awaiting: new Set() };
     sessions.add(id, session, () => clearTimeout(session.idleTimer));
     await server.connect(transport);
@@ -62,6 +78,7 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
       req.method === 'POST' &&
       !(await isLegacyRequest(await toWebRequest(req, message), message))
     ) {
+      if (isJsonObject(message) && message.method === 'subscriptions/listen') await watchDuring(res, message);
       await serveSessionless(Object.assign(req, { auth: authInfoFor(exchange) }), res, message);
       return;
     }
@@ -74,11 +91,12 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
   });
 
   return {
-    announceToolsChanged(): void {
-      sessions.announceToolsChanged();
-      sessionless.notify.toolsChanged();
+    announce(kind): void {
+      sessions.announce(kind);
+      sessionless.notify[`${kind}Changed`]();
     },
     async close(): Promise<void> {
+      roundTrips.close();
       await Promise.all([sessions.close(), sessionless.close()]);
     },
   };
@@ -100,7 +118,7 @@ function keepOpenDuring(res: Response, session: HttpSession, idleSeconds: number
 }
 
 function noteAwaiting(res: Response, { awaiting }: HttpSession, message: unknown): void {
-  if (!isJsonObject(message) || message.method !== 'tools/call' || res.destroyed) return;
+  if (!isJsonObject(message) || !('method' in message && 'id' in message) || res.destroyed) return;
   const { id } = message;
   awaiting.add(id);
   res.once('close', () => awaiting.delete(id));

@@ -3,12 +3,11 @@ import type { DoorParts } from '../door.js';
 import { addHttpRoutes } from './http-routes.js';
 import { addSseRoutes } from './sse-routes.js';
 
-/** The whole tool set as an MCP server. */
+/** The whole catalog as an MCP server. */
 export function addMcpDoor(app: IRouter, parts: DoorParts): { close: () => Promise<unknown> } {
   const transports = [addSseRoutes(app, parts), addHttpRoutes(app, parts)];
   parts.catalog.onChange((kind) => {
-    if (kind !== 'tools') return;
-    for (const clients of transports) clients.announceToolsChanged();
+    for (const clients of transports) clients.announce(kind);
   });
   return { close: () => Promise.all(transports.map((clients) => clients.close())) };
 }

@@ -1,5 +1,6 @@
 import type { Server } from '@modelcontextprotocol/server';
 import { GatewayError } from '../../base/errors.js';
+import type { ListKind } from '../../tools/source.js';
 
 export interface Session {
   /** The key that opened it. No other may use it. */
@@ -9,8 +10,14 @@ export interface Session {
 
 /** The clients of one transport, as the door sees them. */
 export interface McpClients {
-  announceToolsChanged(): void;
+  announce(kind: ListKind): void;
   close(): Promise<void>;
+}
+
+export function announceChange(server: Server, kind: ListKind): void {
+  // A client that has not shaken hands yet has no list to correct; one that has gone needs none.
+  if (!server.getNegotiatedProtocolVersion()) return;
+  server.notification({ method: `notifications/${kind}/list_changed` }).catch(() => undefined);
 }
 
 /** The open MCP sessions of one transport. */
@@ -35,7 +42,9 @@ export class Sessions<T extends Session> implements McpClients {
       );
     }
     this.#sessions.set(id, session);
+    const { onclose } = session.server;
     session.server.onclose = (): void => {
+      onclose?.();
       this.#sessions.delete(id);
       onClose?.();
     };
@@ -51,11 +60,8 @@ export class Sessions<T extends Session> implements McpClients {
     });
   }
 
-  announceToolsChanged(): void {
-    for (const { server } of this.#sessions.values()) {
-      // One that has not shaken hands yet has no list to correct; one that has gone needs none.
-      if (server.getClientVersion()) server.sendToolListChanged().catch(() => undefined);
-    }
+  announce(kind: ListKind): void {
+    for (const { server } of this.#sessions.values()) announceChange(server, kind);
   }
 
   async close(): Promise<void> {

@@ -27,7 +27,7 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
     const key = keyInQuery(req);
     const transport = new SSEServerTransport(MESSAGE_PATH, res);
     const id = transport.sessionId.replaceAll('-', '');
-    const server = buildServer({ catalog, log, callerId });
+    const { server } = await buildServer({ catalog, log, callerId });
     sessions.add(id, { callerId, server, transport, stream: res });
     const query = `session_id=${id}${key ? `&key=${encodeURIComponent(key)}` : ''}`;
     announceEndpoint(res, `${config.network.root_path}${MESSAGE_PATH}?${query}`);
