@@ -1,6 +1,4 @@
 import { join } from 'node:path';
-import { toNodeHandler } from '@modelcontextprotocol/node';
-import { createMcpHandler, Server } from '@modelcontextprotocol/server';
 import { linesOf, tempFolder } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
 import { closedPort, serveHttp } from '../support/http.js';
@@ -170,14 +168,4 @@ test.each(['/mcp', '/sse'])('a change of tools is followed through another gatew
     return (await toolNames(outer)).includes('added_1');
   });
   expect((await outer.send('/tools/added_1', {})).body.name).toBe('added_1');
-});
-
-test('a server that speaks only the 2026-07-28 protocol is reported as down', async () => {
-  const handler = createMcpHandler(() => new Server({ name: 'new', version: '1' }), { legacy: 'reject' });
-  const { url } = await serveHttp(toNodeHandler(handler));
-  const gateway = await startGateway({ mcp_servers: { up: { url } } });
-  expect(await healthOf(gateway, 'up')).toMatchObject({
-    state: 'down',
-    error: expect.stringMatching(/protocol version/i),
-  });
 });

@@ -10,6 +10,7 @@ import { VERSION } from '../base/package-info.js';
 import type { McpServerConfig } from '../config/schema.js';
 import { NO_TIMEOUT } from '../tools/client-link.js';
 import { httpStatusOf } from './failures.js';
+import { HttpTransport } from './http-transport.js';
 
 /** Up to protocol 2025-11-25, and from 2026-07-28. */
 export type Era = 'legacy' | 'modern';
@@ -22,6 +23,8 @@ export interface HandshakeOptions {
 }
 
 const MODERN_VERSION = '2026-07-28';
+/** For a server that has just answered, and so is running. */
+const PROBE_MS = 3000;
 const REFUSALS: number[] = [
   ProtocolErrorCode.UnsupportedProtocolVersion,
   ProtocolErrorCode.MethodNotFound,
@@ -37,17 +40,35 @@ class BorrowingClient extends Client {
 }
 
 /**
- * `auto` says "initialize" first, and "server/discover" only if that is refused. The other way
- * round, as the SDK has it, stalls on old servers that ignore the probe and loses those that exit.
+ * `auto` says "initialize" first, and "server/discover" only if that is refused or opens no session.
+ * The other way round, as the SDK has it, stalls on old servers that ignore the probe and loses those that exit.
  */
 export async function handshake(transport: Transport, options: HandshakeOptions): Promise<Client> {
   if (options.protocol !== 'auto') return connect(transport, options.protocol, options);
+  const switchEra = (): Promise<Client> => {
+    transport.onmessage = transport.onclose = transport.onerror = undefined;
+    return connect(transport, 'modern', options);
+  };
+  let client: Client;
   try {
-    return await connect(transport, 'legacy', options);
+    client = await connect(transport, 'legacy', options);
   } catch (refusal) {
     if (transport instanceof SSEClientTransport || !mayBeModernOnly(refusal)) throw refusal;
-    transport.onmessage = transport.onclose = transport.onerror = undefined;
-    return connect(transport, 'modern', options).catch(() => Promise.reject(refusal as Error));
+    return switchEra().catch(() => Promise.reject(refusal as Error));
+  }
+  // Without a session, a legacy server can neither ask questions nor report changes.
+  const isSessionless = transport instanceof HttpTransport && transport.sessionId === undefined;
+  return isSessionless && (await speaksModern(transport.sibling(), options)) ? switchEra() : client;
+}
+
+async function speaksModern(transport: Transport, options: HandshakeOptions): Promise<boolean> {
+  try {
+    await connect(transport, 'modern', { ...options, prepare: () => undefined });
+    return true;
+  } catch {
+    return false;
+  } finally {
+    await transport.close();
   }
 }
 
@@ -56,7 +77,7 @@ async function connect(transport: Transport, era: Era, options: HandshakeOptions
     { name: 'toolspan', version: VERSION },
     {
       capabilities: options.capabilitiesIn(era),
-      versionNegotiation: { mode: era === 'modern' ? { pin: MODERN_VERSION } : 'legacy' },
+      versionNegotiation: { mode: era === 'modern' ? { pin: MODERN_VERSION } : 'legacy', probe: { timeoutMs: options.protocol === 'auto' ? PROBE_MS : undefined } },
     },
   );
   options.prepare(client, era);

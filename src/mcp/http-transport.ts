@@ -32,6 +32,11 @@ export class HttpTransport extends StreamableHTTPClientTransport {
     return this.#causes.get(message);
   }
 
+  /** A transport to the same server that shares nothing with this one. */
+  sibling(): HttpTransport {
+    return new HttpTransport(this.#url, this.#options);
+  }
+
   override start(): Promise<void> {
     return (this.#started ??= super.start());
   }

@@ -173,3 +173,13 @@ test('the response to a cancelled HTTP call ends, without a result', async () =>
   expect(eventsIn((await call).text)).toEqual([]);
   expect((await post(PING)).status).toBe(200);
 });
+
+test("the SSE stream announces MCP-Bridge's message path, under the root path", async () => {
+  const { url } = await startGateway({ network: { root_path: '/behind' } });
+  const reader = (await fetch(`${url}/mcp-server/sse`)).body!.pipeThrough(new TextDecoderStream()).getReader();
+
+  const { value } = await reader.read();
+  await reader.cancel();
+
+  expect(value).toMatch(/^event: endpoint\ndata: \/behind\/mcp-server\/sse\/messages\?session_id=[0-9a-f]{32}\n\n/);
+});
