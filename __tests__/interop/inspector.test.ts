@@ -18,18 +18,31 @@ test.each([
   { how: 'SSE', path: '/mcp-server/sse', flags: ['--transport', 'sse'] },
   { how: 'HTTP', path: '/mcp', flags: ['--transport', 'http'] },
   { how: 'HTTP, on 2026-07-28', path: '/mcp', flags: ['--transport', 'http', '--protocol-era', 'modern'] },
-])('the Inspector calls a tool, gets a prompt and reads a resource over $how', async ({ path, flags }) => {
-  const inspect = async (method: string, ...rest: string[]) => {
-    const args = ['--cli', url + path, ...flags, '--header', `Authorization: Bearer ${KEY}`, '--method', method, ...rest];
-    const env = { PATH: process.env.PATH, HOME: tempFolder() };
-    return JSON.parse((await promisify(execFile)(process.execPath, [inspector, ...args], { env })).stdout);
-  };
+])(
+  'the Inspector calls a tool, gets a prompt and reads a resource over $how',
+  async ({ path, flags }) => {
+    const inspect = async (method: string, ...rest: string[]) => {
+      const args = [
+        '--cli',
+        url + path,
+        ...flags,
+        '--header',
+        `Authorization: Bearer ${KEY}`,
+        '--method',
+        method,
+        ...rest,
+      ];
+      const env = { PATH: process.env.PATH, HOME: tempFolder() };
+      return JSON.parse((await promisify(execFile)(process.execPath, [inspector, ...args], { env })).stdout);
+    };
 
-  const called = await inspect('tools/call', '--tool-name', 'echo', '--tool-arg', 'message=hi');
-  const prompt = await inspect('prompts/get', '--prompt-name', 'args-prompt', '--prompt-args', 'city=Oslo');
-  const read = await inspect('resources/read', '--uri', 'demo://resource/dynamic/text/7');
+    const called = await inspect('tools/call', '--tool-name', 'echo', '--tool-arg', 'message=hi');
+    const prompt = await inspect('prompts/get', '--prompt-name', 'args-prompt', '--prompt-args', 'city=Oslo');
+    const read = await inspect('resources/read', '--uri', 'demo://resource/dynamic/text/7');
 
-  expect(called.content).toEqual([{ type: 'text', text: 'Echo: hi' }]);
-  expect(prompt.messages[0].content.text).toContain('Oslo');
-  expect(read.contents[0].text).toContain('Resource 7');
-}, 120_000);
+    expect(called.content).toEqual([{ type: 'text', text: 'Echo: hi' }]);
+    expect(prompt.messages[0].content.text).toContain('Oslo');
+    expect(read.contents[0].text).toContain('Resource 7');
+  },
+  120_000,
+);

@@ -9,15 +9,26 @@ import { until } from '../support/until.js';
 const ELICIT = 'test_input_required_result_elicitation';
 
 test("a person's time does not count against the call's time-out", async () => {
-  const { url } = await startGateway({ mcp_servers: { full: { ...(await fullServer('legacy')), timeout: 2 } } });
-  const { answers } = await relayClient(`${url}/mcp`, { era: 'modern', name: 'ada', think: () => sleep(2200) });
+  const { url } = await startGateway({
+    mcp_servers: { full: { ...(await fullServer('legacy')), timeout: 2 } },
+  });
+  const { answers } = await relayClient(`${url}/mcp`, {
+    era: 'modern',
+    name: 'ada',
+    think: () => sleep(2200),
+  });
 
   expect((await answers(ELICIT)).user_name.action).toBe('accept');
 });
 
 test('an elicitation that nobody answers is cancelled', async () => {
-  const { url } = await startGateway({ mcp_servers: { full: { ...(await fullServer('modern')), answer_timeout: 0.05 } } });
-  const { answers, call } = await relayClient(`${url}/mcp`, { name: 'ada', think: () => new Promise(() => undefined) });
+  const { url } = await startGateway({
+    mcp_servers: { full: { ...(await fullServer('modern')), answer_timeout: 0.05 } },
+  });
+  const { answers, call } = await relayClient(`${url}/mcp`, {
+    name: 'ada',
+    think: () => new Promise(() => undefined),
+  });
 
   expect(await answers(ELICIT)).toEqual({ user_name: { action: 'cancel' } });
   expect(await call('ask_forever')).toContain('asked for input over 25 times');
@@ -39,7 +50,9 @@ test('a server can be given the roots of clients, and denied the model', async (
   const { url, model, send } = await startGateway({ mcp_servers: { full } });
   const { answers } = await relayClient(`${url}/mcp`, { name: 'ada' });
 
-  expect(await answers('test_input_required_result_list_roots')).toEqual({ client_roots: { roots: [{ uri: 'file:///ada' }] } });
+  expect(await answers('test_input_required_result_list_roots')).toEqual({
+    client_roots: { roots: [{ uri: 'file:///ada' }] },
+  });
   expect(JSON.stringify((await send('/tools/test_sampling', { prompt: 'Hi' })).body)).toContain('use_model');
   expect(model.requests).toEqual([]);
 });
@@ -47,10 +60,15 @@ test('a server can be given the roots of clients, and denied the model', async (
 test("the filesystem server allows its arguments or the configured roots, whatever a client's roots are", async () => {
   const [given, configured] = [tempFolder(), tempFolder()];
   const { url } = await startGateway({
-    mcp_servers: { plain: filesystemServer(given), rooted: { ...filesystemServer(given), roots: [configured] } },
+    mcp_servers: {
+      plain: filesystemServer(given),
+      rooted: { ...filesystemServer(given), roots: [configured] },
+    },
   });
   const { call } = await relayClient(`${url}/mcp`, { name: tempFolder().slice(1) });
 
-  await until(async () => (await call('rooted__list_allowed_directories')) === `Allowed directories:\n${configured}`);
+  await until(
+    async () => (await call('rooted__list_allowed_directories')) === `Allowed directories:\n${configured}`,
+  );
   expect(await call('plain__list_allowed_directories')).toBe(`Allowed directories:\n${given}`);
 });

@@ -7,7 +7,10 @@ const URI = 'test://watched-resource';
 
 test('clients share one subscription, which ends when the last of them leaves', async () => {
   const { url } = await startGateway({ mcp_servers: { full: await fullServer('legacy') } });
-  const [session, stream] = [await relayClient(`${url}/sse`), await relayClient(`${url}/mcp`, { era: 'modern' })];
+  const [session, stream] = [
+    await relayClient(`${url}/sse`),
+    await relayClient(`${url}/mcp`, { era: 'modern' }),
+  ];
   await session.subscribe(URI);
   const unsubscribe = await stream.subscribe(URI);
 
@@ -18,15 +21,18 @@ test('clients share one subscription, which ends when the last of them leaves', 
   await until(async () => (await stream.call('subscriptions')) === `+${URI} -${URI}`);
 });
 
-test.each(['legacy', 'modern'] as const)('a subscription is renewed when a %s server comes back', async (era) => {
-  const { url } = await startGateway({ mcp_servers: { full: await fullServer(era) } });
-  const { subscribe, call, heard } = await relayClient(`${url}/sse`);
-  await subscribe(URI);
+test.each(['legacy', 'modern'] as const)(
+  'a subscription is renewed when a %s server comes back',
+  async (era) => {
+    const { url } = await startGateway({ mcp_servers: { full: await fullServer(era) } });
+    const { subscribe, call, heard } = await relayClient(`${url}/sse`);
+    await subscribe(URI);
 
-  await call('exit');
-  await until(() => heard.updates.length === 1);
-  await call('touch', { uri: URI });
-  await until(() => heard.updates.length === 2);
+    await call('exit');
+    await until(() => heard.updates.length === 1);
+    await call('touch', { uri: URI });
+    await until(() => heard.updates.length === 2);
 
-  expect(heard.updates).toEqual([URI, URI]);
-});
+    expect(heard.updates).toEqual([URI, URI]);
+  },
+);

@@ -1,4 +1,10 @@
-import { Client, LOG_LEVEL_META_KEY, SSEClientTransport, StreamableHTTPClientTransport, type Transport } from '@modelcontextprotocol/client';
+import {
+  Client,
+  LOG_LEVEL_META_KEY,
+  SSEClientTransport,
+  StreamableHTTPClientTransport,
+  type Transport,
+} from '@modelcontextprotocol/client';
 import { onCleanup } from './cleanup.js';
 import type { Era } from './full-server.js';
 
@@ -12,7 +18,10 @@ interface RelayClientOptions {
 }
 
 /** A real MCP client that notes what it is asked and told. A URL means HTTP at `/mcp`, and SSE elsewhere. */
-export async function relayClient(to: string | Transport, { era = 'legacy', key, name, think }: RelayClientOptions = {}) {
+export async function relayClient(
+  to: string | Transport,
+  { era = 'legacy', key, name, think }: RelayClientOptions = {},
+) {
   const client = new Client(
     { name: 'test', version: '1.0.0' },
     {
@@ -20,18 +29,30 @@ export async function relayClient(to: string | Transport, { era = 'legacy', key,
       versionNegotiation: { mode: era === 'modern' ? { pin: '2026-07-28' } : 'legacy' },
     },
   );
-  const heard = { questions: [] as string[], logs: [] as unknown[], updates: [] as string[], changes: [] as string[] };
+  const heard = {
+    questions: [] as string[],
+    logs: [] as unknown[],
+    updates: [] as string[],
+    changes: [] as string[],
+  };
   if (name) {
     client.setRequestHandler('elicitation/create', async ({ params }) => {
       heard.questions.push(params.message);
       await think?.();
       return params.mode === 'url' ? { action: 'accept' } : { action: 'accept', content: { name } };
     });
-    client.setRequestHandler('sampling/createMessage', () => ({ model: name, role: 'assistant', content: { type: 'text', text: `${name} says hi` } }));
+    client.setRequestHandler('sampling/createMessage', () => ({
+      model: name,
+      role: 'assistant',
+      content: { type: 'text', text: `${name} says hi` },
+    }));
     client.setRequestHandler('roots/list', () => ({ roots: [{ uri: `file:///${name}` }] }));
   }
   client.setNotificationHandler('notifications/message', ({ params }) => void heard.logs.push(params.level));
-  client.setNotificationHandler('notifications/resources/updated', ({ params }) => void heard.updates.push(params.uri));
+  client.setNotificationHandler(
+    'notifications/resources/updated',
+    ({ params }) => void heard.updates.push(params.uri),
+  );
   for (const kind of ['prompts', 'resources'] as const) {
     client.setNotificationHandler(`notifications/${kind}/list_changed`, () => void heard.changes.push(kind));
   }
@@ -65,5 +86,7 @@ export async function relayClient(to: string | Transport, { era = 'legacy', key,
 
 function transportTo(url: URL, key?: string) {
   const options = { requestInit: { headers: key ? { authorization: `Bearer ${key}` } : undefined } };
-  return url.pathname === '/mcp' ? new StreamableHTTPClientTransport(url, options) : new SSEClientTransport(url, options);
+  return url.pathname === '/mcp'
+    ? new StreamableHTTPClientTransport(url, options)
+    : new SSEClientTransport(url, options);
 }

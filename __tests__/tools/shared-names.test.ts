@@ -8,7 +8,10 @@ const source = (name: string, uriTemplate: string): ToolSource => ({
   name,
   tools: [{ name: 'who', inputSchema: { type: 'object' } }],
   prompts: [{ name: 'greet' }, { name: `only ${name}` }],
-  resources: [{ name: 'shared', uri: 'note://shared' }, { name: 'own', uri: `${name}://own` }],
+  resources: [
+    { name: 'shared', uri: 'note://shared' },
+    { name: 'own', uri: `${name}://own` },
+  ],
   templates: [{ name: 'any', uriTemplate }],
   start: async () => undefined,
   status: () => ({ state: 'connected' }),
@@ -19,7 +22,10 @@ const source = (name: string, uriTemplate: string): ToolSource => ({
 });
 
 async function connect(tools = {}) {
-  const { url } = await startGateway({ tools }, { sources: [source('a', 'note://{id}'), source('b', 'note://drafts/{id}')] });
+  const { url } = await startGateway(
+    { tools },
+    { sources: [source('a', 'note://{id}'), source('b', 'note://drafts/{id}')] },
+  );
   const { client, call } = await relayClient(`${url}/mcp`);
   const readerOf = async (uri: string) => (await client.readResource({ uri })).contents[0].text;
   const promptNames = (await client.listPrompts()).prompts.map(({ name }) => name);
@@ -37,8 +43,14 @@ test('a shared prompt name is qualified, and the bare name is an error that list
 test('a URI goes to the first that lists it, the closest template, or the only server of its scheme', async () => {
   const { client, readerOf } = await connect();
 
-  expect((await client.listResources()).resources.map(({ uri }) => uri)).toEqual(['note://shared', 'a://own', 'b://own']);
-  expect(await Promise.all(['note://shared', 'note://7', 'note://drafts/7', 'b://unlisted'].map(readerOf))).toEqual(['a', 'a', 'b', 'b']);
+  expect((await client.listResources()).resources.map(({ uri }) => uri)).toEqual([
+    'note://shared',
+    'a://own',
+    'b://own',
+  ]);
+  expect(
+    await Promise.all(['note://shared', 'note://7', 'note://drafts/7', 'b://unlisted'].map(readerOf)),
+  ).toEqual(['a', 'a', 'b', 'b']);
   await expect(readerOf('other://x')).rejects.toThrow('No server lists the resource "other://x"');
 });
 

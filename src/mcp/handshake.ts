@@ -77,7 +77,10 @@ async function connect(transport: Transport, era: Era, options: HandshakeOptions
     { name: 'toolspan', version: VERSION },
     {
       capabilities: options.capabilitiesIn(era),
-      versionNegotiation: { mode: era === 'modern' ? { pin: MODERN_VERSION } : 'legacy', probe: { timeoutMs: options.protocol === 'auto' ? PROBE_MS : undefined } },
+      versionNegotiation: {
+        mode: era === 'modern' ? { pin: MODERN_VERSION } : 'legacy',
+        probe: { timeoutMs: options.protocol === 'auto' ? PROBE_MS : undefined },
+      },
     },
   );
   options.prepare(client, era);

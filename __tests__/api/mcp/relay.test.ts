@@ -33,15 +33,27 @@ describe.each([
 
       const prompt = await client.getPrompt({ name, arguments: { arg1: 'a', arg2: 'b' } });
       const [{ uriTemplate: uri }] = (await client.listResourceTemplates()).resourceTemplates;
-      const ofPrompt = await client.complete({ ref: { type: 'ref/prompt', name: `full__${name}` }, argument });
+      const ofPrompt = await client.complete({
+        ref: { type: 'ref/prompt', name: `full__${name}` },
+        argument,
+      });
       const ofTemplate = await client.complete({ ref: { type: 'ref/resource', uri }, argument });
 
       expect(prompt.messages[0].content.text).toBe("arg1='a', arg2='b'");
-      expect((await client.listResources()).resources).toContainEqual(expect.objectContaining({ uri: WATCHED }));
-      expect((await client.readResource({ uri: 'test://template/42/data' })).contents[0].text).toBe('Data for 42');
-      expect([ofPrompt, ofTemplate].map(({ completion }) => completion.values)).toEqual([[`${name} 4`], [`${uri} 4`]]);
+      expect((await client.listResources()).resources).toContainEqual(
+        expect.objectContaining({ uri: WATCHED }),
+      );
+      expect((await client.readResource({ uri: 'test://template/42/data' })).contents[0].text).toBe(
+        'Data for 42',
+      );
+      expect([ofPrompt, ofTemplate].map(({ completion }) => completion.values)).toEqual([
+        [`${name} 4`],
+        [`${uri} 4`],
+      ]);
       expect(client.getInstructions()).toBe('# Server "full"\n\nHandle with care.');
-      await expect(client.readResource({ uri: 'test://none' })).rejects.toMatchObject({ data: { uri: 'test://none' } });
+      await expect(client.readResource({ uri: 'test://none' })).rejects.toMatchObject({
+        data: { uri: 'test://none' },
+      });
     });
 
     test("answers the server's questions, and its roots reach only a server that cannot keep them", async () => {
@@ -117,7 +129,9 @@ describe.each([
     const { body } = await gateway.send('/tools/test_input_required_result_elicitation', {});
     await asked.call('release');
 
-    expect(answer).toEqual(isTraceable ? { action: 'accept', content: { name: 'asked' } } : { action: 'decline' });
+    expect(answer).toEqual(
+      isTraceable ? { action: 'accept', content: { name: 'asked' } } : { action: 'decline' },
+    );
     expect(asked.heard.logs).toEqual(transport === 'http' ? ['info', 'error'] : []);
     expect(JSON.stringify(body)).toContain('decline');
     expect(other.heard).toMatchObject({ questions: [], logs: [] });
@@ -135,6 +149,8 @@ describe.each([
     const { client, call } = await relayClient(`${gateway.url}/mcp`, { era: 'modern' });
     await client.listTools();
 
-    expect(await call('region', { region: 'north' })).toBe(upstream === 'modern' && transport === 'http' ? 'north' : 'no header');
+    expect(await call('region', { region: 'north' })).toBe(
+      upstream === 'modern' && transport === 'http' ? 'north' : 'no header',
+    );
   });
 });

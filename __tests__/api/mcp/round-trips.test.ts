@@ -15,7 +15,10 @@ const start = async (network = {}) =>
 
 /** One round trip, as a 2026-07-28 client makes it. */
 async function leg({ send }: TestGateway, params = {}, headers = {}) {
-  const _meta = { [PROTOCOL_VERSION_META_KEY]: '2026-07-28', [CLIENT_CAPABILITIES_META_KEY]: { elicitation: { form: {} } } };
+  const _meta = {
+    [PROTOCOL_VERSION_META_KEY]: '2026-07-28',
+    [CLIENT_CAPABILITIES_META_KEY]: { elicitation: { form: {} } },
+  };
   const message = { jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name: TOOL, _meta, ...params } };
   const { body } = await send('/mcp', message, {
     headers: {
@@ -54,7 +57,10 @@ describe('a gateway with two keys', () => {
   test('asks again when an answer is malformed', async () => {
     const { requestState, inputRequests } = (await leg(gateway)).result;
 
-    const { result } = await leg(gateway, { requestState, inputResponses: { user_name: { action: 'maybe' } } });
+    const { result } = await leg(gateway, {
+      requestState,
+      inputResponses: { user_name: { action: 'maybe' } },
+    });
 
     expect(result).toMatchObject({ resultType: 'input_required', inputRequests });
   });

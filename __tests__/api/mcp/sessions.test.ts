@@ -176,10 +176,14 @@ test('the response to a cancelled HTTP call ends, without a result', async () =>
 
 test("the SSE stream announces MCP-Bridge's message path, under the root path", async () => {
   const { url } = await startGateway({ network: { root_path: '/behind' } });
-  const reader = (await fetch(`${url}/mcp-server/sse`)).body!.pipeThrough(new TextDecoderStream()).getReader();
+  const reader = (await fetch(`${url}/mcp-server/sse`))
+    .body!.pipeThrough(new TextDecoderStream())
+    .getReader();
 
   const { value } = await reader.read();
   await reader.cancel();
 
-  expect(value).toMatch(/^event: endpoint\ndata: \/behind\/mcp-server\/sse\/messages\?session_id=[0-9a-f]{32}\n\n/);
+  expect(value).toMatch(
+    /^event: endpoint\ndata: \/behind\/mcp-server\/sse\/messages\?session_id=[0-9a-f]{32}\n\n/,
+  );
 });
