@@ -1,5 +1,5 @@
-import { createServer as createHttpServer, IncomingMessage, ServerResponse, type Server } from 'node:http';
-import express, { type Express } from 'express';
+import type { Server } from 'node:http';
+import express from 'express';
 import type { Log } from '../base/log.js';
 import { addConversationsDoor } from './conversations/conversations-door.js';
 import type { DoorParts } from './door.js';
@@ -9,16 +9,24 @@ import { checkOrigin } from './guards/check-origin.js';
 import type { Drain } from './guards/drain.js';
 import type { Keys } from './guards/keys.js';
 import { refuseLoops } from './guards/refuse-loops.js';
+import { addMcpRestDoor } from './mcp-rest/mcp-rest-door.js';
 import { addMcpDoor } from './mcp/mcp-door.js';
 import { addOllamaDoor } from './ollama/ollama-door.js';
 import { addOpenAiDoor } from './openai/openai-door.js';
 import { addDocsPage } from './openapi/docs-page.js';
 import { addOpenApiDoor } from './openapi/openapi-door.js';
+import { ServerPaths } from './openapi/per-server/server-paths.js';
+import { ServerRoutes } from './openapi/per-server/server-routes.js';
+import { warnOfHidden } from './openapi/per-server/warn-of-hidden.js';
+import { addPluginManifest } from './openapi/plugin-manifest.js';
+import { ownRoutesOf } from './own-routes.js';
 import { addGreeting, addVersion } from './probes/about.js';
 import { addProbes } from './probes/probes.js';
 import { BodyReader } from './read-body.js';
 import { addRegistryDoor } from './registry/registry-door.js';
 import { notFound, renderError } from './respond.js';
+import { serveApp } from './serve-app.js';
+import { stripRootPath } from './strip-root-path.js';
 
 export interface ServerParts extends Omit<DoorParts, 'body'> {
   keys: Keys;
@@ -33,57 +41,50 @@ export interface ApiServer {
   close: () => Promise<void>;
 }
 
-/** Longer than the idle limit of common proxies and clients, so that they are the ones to close. */
-const IDLE_CONNECTION_MS = 75_000;
-
 /** The guards and the doors, in the order in which a request meets them. */
 export function createServer(parts: ServerParts): ApiServer {
   const { config, keys, drain } = parts;
   const doorParts: DoorParts = { ...parts, body: new BodyReader(config.network.max_body_mb) };
   const app = express().disable('x-powered-by');
+  const isOwn = ownRoutesOf(app);
+  const paths = new ServerPaths(config, isOwn);
+  const servers = new ServerRoutes(doorParts, paths);
+  const askForKey = keys.guard((req) => paths.looksLikeOne(req));
 
+  if (config.network.root_path) app.use(stripRootPath(config.network.root_path, isOwn));
   app.use(beginExchange(parts), refuseLoops(parts.via));
   if (!keys.areRequired) app.use(checkHost(config.security.allowed_hosts));
   app.use(checkOrigin(config.security.CORS));
 
   addProbes(app, parts);
-  addGreeting(app);
-  addDocsPage(app);
+  if (config.security.auth.strict) app.use(askForKey);
+  addGreeting(app, config);
+  addPluginManifest(app, parts);
+  addDocsPage(app, { ...parts, paths });
 
   // Every route below this line needs a key, so a new one cannot forget to ask.
-  app.use(keys.guard(), drain.guard());
+  app.use(askForKey, drain.guard());
   addOpenAiDoor(app, doorParts);
-  addOllamaDoor(app, doorParts);
   addConversationsDoor(app, doorParts);
   addVersion(app, config);
-  addOpenApiDoor(app, doorParts);
+  addOpenApiDoor(app, doorParts, servers);
+  addMcpRestDoor(app, doorParts);
   addRegistryDoor(app, doorParts);
   const mcp = addMcpDoor(app, doorParts);
+  app.use(servers.handler());
+  // Last, since it refuses what is left below /api, which may be the path prefix of the servers above.
+  addOllamaDoor(app, doorParts);
   app.use(notFound, renderError(parts.redact));
+  warnOfHidden({ ...parts, paths });
 
-  const http = serve(app);
+  const { http, endConnections } = serveApp(app, { hasTls: config.network.tls !== undefined });
   return {
     http,
     close: async (): Promise<void> => {
       const closed = new Promise((resolve) => http.close(resolve));
       await mcp.close();
-      http.closeAllConnections();
+      endConnections();
       await closed;
     },
   };
-}
-
-/**
- * Express sets the prototype of every request and response, which is most of its cost.
- * When they are born with those prototypes, that changes nothing and costs nothing.
- */
-function serve(app: Express): Server {
-  class AppRequest extends IncomingMessage {}
-  class AppResponse<Incoming extends IncomingMessage> extends ServerResponse<Incoming> {}
-  app.request = Object.setPrototypeOf(AppRequest.prototype, app.request) as Express['request'];
-  app.response = Object.setPrototypeOf(AppResponse.prototype, app.response) as Express['response'];
-  return createHttpServer(
-    { IncomingMessage: AppRequest, ServerResponse: AppResponse, keepAliveTimeout: IDLE_CONNECTION_MS },
-    app,
-  );
 }

@@ -5,7 +5,7 @@ const form = document.getElementById('key-form');
 async function show(key) {
   const headers = key ? { authorization: `Bearer ${key}` } : {};
   const response = await fetch('openapi.json', { headers });
-  if (response.status === 401)
+  if (response.status === 401 || (key && response.status === 403))
     throw new Error(key ? "That key is not one of this gateway's." : 'This gateway needs its API key.');
   if (!response.ok) throw new Error((await response.json()).detail);
   form.hidden = true;

@@ -1,5 +1,6 @@
 import request from 'supertest';
 import { ask } from '../../support/chat.js';
+import { echoSource } from '../../support/echo-source.js';
 import { startGateway, type TestGateway } from '../../support/gateway.js';
 
 const KEY = 'gateway-key';
@@ -22,6 +23,8 @@ test.each([
   ['get', '/sse'],
   ['post', '/mcp'],
   ['delete', '/mcp'],
+  ['get', '/mcp/tools'],
+  ['post', '/mcp/tools/any/call'],
   ['get', '/docs/package.json'],
   ['get', '/no-such-route'],
 ])('%s %s is refused without the key and with a wrong one', async (method, path) => {
@@ -63,4 +66,44 @@ test.each([
 
   expect(model.requests.map((sent) => sent.headers.authorization)).toEqual([expected, expected]);
   expect(JSON.stringify(model.requests)).not.toContain(KEY);
+});
+
+describe('strict auth', () => {
+  let url: string;
+
+  beforeAll(async () => {
+    const config = { api_key: 'a:b', security: { auth: { strict: true } } };
+    ({ url } = await startGateway(config, { sources: [echoSource('own', 'a', 'docs')] }));
+  });
+
+  test.each([
+    '/',
+    '/docs',
+    '/docs/start.js',
+    '/own/docs',
+    '/openapi.json',
+    '/own/openapi.json',
+    '/.well-known/ai-plugin.json',
+  ])('%s needs the key, as a token or a password', async (path) => {
+    await request(url)
+      .get(path)
+      .expect(401)
+      .expect('www-authenticate', /^Basic realm=/);
+    await request(url).get(path).auth('anyone', 'wrong').expect(401);
+    await request(url).get(path).auth('anyone', 'a:b').expect(200);
+    await request(url).get(path).auth('a:b', { type: 'bearer' }).expect(200);
+  });
+
+  test.each([
+    ['post', '/own/a'],
+    ['post', '/own/docs'],
+    ['post', '/tools/a'],
+    ['get', '/sse'],
+  ])('%s %s takes no password', async (method, path) => {
+    await request(url)[method](path).auth('anyone', 'a:b').expect(401);
+  });
+
+  test.each(['/health', '/ready'])('%s still needs no key', async (path) => {
+    await request(url).get(path).expect(200);
+  });
 });

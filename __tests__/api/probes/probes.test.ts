@@ -27,9 +27,14 @@ test('/ready is 503 until every source has had its first try, while /health is 2
 
 test('/health lists the servers only for a caller with the key', async () => {
   const { url } = await startGateway({ api_key: 'k' }, { sources: [source(async () => undefined)] });
-  await request(url).get('/health').expect(200, { status: 'ok' });
+  await request(url).get('/health').expect(200, { status: 'ok', unhealthy_events: [] });
   await request(url)
     .get('/health')
     .auth('k', { type: 'bearer' })
-    .expect(200, { status: 'ok', tools: 1, servers: { own: { state: 'connected', tools: 1 } } });
+    .expect(200, {
+      status: 'ok',
+      unhealthy_events: [],
+      tools: 1,
+      servers: { own: { state: 'connected', tools: 1 } },
+    });
 });

@@ -4,7 +4,7 @@ import type { CallError, CallFailure } from '../../tools/call-error.js';
 import type { CallOutcome } from '../../tools/catalog.js';
 import type { CallToolResult } from '../../tools/source.js';
 
-const STATUS_BY_FAILURE: Record<CallFailure, number> = {
+export const STATUS_BY_FAILURE: Record<CallFailure, number> = {
   invalid_arguments: 422,
   rejected: 500,
   cancelled: 500,

@@ -7,15 +7,15 @@ import { sendJson } from '../respond.js';
 import { UpdateCheck } from './update-check.js';
 
 /** Static, so it needs no key. Ollama's clients probe this path to see whether a server is up. */
-export function addGreeting(app: IRouter): void {
+export function addGreeting(app: IRouter, { network: { root_path: root } }: Config): void {
   app.get('/', (_req, res) => {
     sendJson(res, 200, {
       name: 'toolspan',
       message: 'Toolspan is running.',
-      openai_base_url: '/v1',
-      mcp: '/mcp',
-      docs: '/docs',
-      health: '/health',
+      openai_base_url: `${root}/v1`,
+      mcp: `${root}/mcp`,
+      docs: `${root}/docs`,
+      health: `${root}/health`,
     });
   });
 }

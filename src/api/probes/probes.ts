@@ -14,7 +14,8 @@ export function addProbes(
       keys.identify(req) === undefined
         ? {}
         : { tools: catalog.snapshot.entries.length, servers: catalog.statuses() };
-    sendJson(res, 200, { status: 'ok', ...details });
+    // MCP-Bridge's clients read `unhealthy_events`. A server that is down is not one, there or here.
+    sendJson(res, 200, { status: 'ok', unhealthy_events: [], ...details });
   });
 
   app.get('/ready', (_req, res) => {

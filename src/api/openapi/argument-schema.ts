@@ -1,0 +1,21 @@
+import { isJsonObject, isList, type JsonObject } from '../../base/json.js';
+import { plainSchema } from '../../tools/plain-schema.js';
+import { perSnapshot, type CatalogEntry, type Snapshot } from '../../tools/snapshot.js';
+
+const knownSchemas = perSnapshot(() => new WeakMap<CatalogEntry, JsonObject>());
+
+/** A tool's arguments as the documents show them. Made once, since calls are read by it too. */
+export function argumentSchema(snapshot: Snapshot, entry: CatalogEntry): JsonObject {
+  const known = knownSchemas(snapshot);
+  const schema = known.get(entry) ?? plainSchema(entry.tool.inputSchema);
+  known.set(entry, schema);
+  return schema;
+}
+
+export function propertiesOf({ properties }: JsonObject): JsonObject {
+  return isJsonObject(properties) ? properties : {};
+}
+
+export function requiredOf({ required }: JsonObject): unknown[] {
+  return isList(required) ? required : [];
+}
