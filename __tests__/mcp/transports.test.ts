@@ -169,3 +169,13 @@ test.each(['/mcp', '/sse'])('a change of tools is followed through another gatew
   });
   expect((await outer.send('/tools/added_1', {})).body.name).toBe('added_1');
 });
+
+test.each([
+  ['http', '/mcp'],
+  ['sse', '/sse'],
+  ['http', '/'],
+] as const)('a bare origin finds its server over %s at %s', async (type, path) => {
+  const { origin } = new URL((await serveRemotely(type, fixtureServer(), path)).url);
+  const gateway = await startGateway({ mcp_servers: { up: { url: origin } } });
+  expect(await healthOf(gateway, 'up')).toMatchObject({ state: 'connected', transport: type });
+});

@@ -34,13 +34,14 @@ function startSession({ command, args }: Program, stream?: ServerResponse) {
 }
 
 /** A stdio server behind a loopback URL, a process per session, with the means to make it fail. */
-export async function serveRemotely(type: 'http' | 'sse', program: Program) {
+export async function serveRemotely(type: 'http' | 'sse', program: Program, path = '/endpoint') {
   const sessions = new Map<unknown, ReturnType<typeof startSession>>();
   const requests: { method?: string; headers: IncomingHttpHeaders; res: ServerResponse }[] = [];
   let unknownSessionStatus = 404;
 
   async function handle(req: IncomingMessage, res: ServerResponse) {
     requests.push({ method: req.method, headers: req.headers, res });
+    if (req.url !== path && !req.url!.startsWith('/messages')) return res.writeHead(404).end();
     let id = type === 'sse' ? req.url!.split('?session=')[1] : req.headers['mcp-session-id'];
     if (type === 'sse' && req.method === 'GET') {
       sessions.set((id = randomUUID()), startSession(program, openStream(res)));
@@ -60,7 +61,7 @@ export async function serveRemotely(type: 'http' | 'sse', program: Program) {
   const listener = (req, res) => void handle(req, res).catch(() => res.destroy());
   let http = await serveHttp(listener);
   return {
-    url: `${http.url}/endpoint`,
+    url: http.url + path,
     requests,
     forgetSessions(status = 404) {
       unknownSessionStatus = status;

@@ -10,7 +10,7 @@ import { Connection } from './connection.js';
 import { httpStatusOf } from './failures.js';
 import type { ServerMessagesOptions } from './server-messages.js';
 import { StderrTail } from './stderr-tail.js';
-import { createTransport, transportKinds, type TransportKind } from './transports.js';
+import { createTransport, endpointsOf, type Endpoint } from './transports.js';
 
 export interface SupervisorOptions extends ServerMessagesOptions {
   name: string;
@@ -105,9 +105,10 @@ export class Supervisor {
 
   async #connect(): Promise<Connection | undefined> {
     const { config, signal, onOpen } = this.#options;
-    const reasons = new Set<string>();
-    for (const kind of transportKinds(config)) {
-      const connection = this.#createConnection(kind);
+    const reasons = new Map<string, string>();
+    for (const endpoint of endpointsOf(config)) {
+      const { kind } = endpoint;
+      const connection = this.#createConnection(endpoint);
       try {
         await connection.open(config.connect_timeout * 1000, signal);
         const tools = await onOpen(connection);
@@ -119,7 +120,9 @@ export class Supervisor {
         });
         return connection;
       } catch (error) {
-        reasons.add(connection.explain(error));
+        const reason = connection.explain(error);
+        if (!reasons.has(reason))
+          reasons.set(reason, reasons.size > 0 ? `Over ${kind.toUpperCase()}, ${reason}` : reason);
         await connection.close();
         if (signal.aborted) return undefined;
         // The other transport would meet the same closed port, or the same gateway.
@@ -127,16 +130,16 @@ export class Supervisor {
       }
     }
     this.#markDown(
-      `${config.command ? 'did not start' : 'did not connect'}: ${[...reasons].join('. Over SSE, ')}`,
+      `${config.command ? 'did not start' : 'did not connect'}: ${[...reasons.values()].join('. ')}`,
     );
     return undefined;
   }
 
-  #createConnection(kind: TransportKind): Connection {
+  #createConnection(endpoint: Endpoint): Connection {
     const onStderr = (text: string): void => {
       for (const line of this.#stderr.append(text)) this.#options.log.debug(line, { stream: 'stderr' });
     };
-    const transport = createTransport(kind, { ...this.#options, dispatcher: this.#dispatcher, onStderr });
+    const transport = createTransport(endpoint, { ...this.#options, dispatcher: this.#dispatcher, onStderr });
     return new Connection(transport, { ...this.#options, protocol: this.#options.config.protocol });
   }
 

@@ -19,15 +19,29 @@ export interface TransportOptions {
   onStderr: (text: string) => void;
 }
 
-/** The transports to try, in order. Config dialects disagree on what an untyped `url` means. */
-export function transportKinds({ type, command }: McpServerConfig): TransportKind[] {
-  if (type) return [type];
-  return command ? ['stdio'] : ['http', 'sse'];
+export interface Endpoint {
+  kind: TransportKind;
+  url?: string;
 }
 
-export function createTransport(kind: TransportKind, options: TransportOptions): Transport {
+const USUAL_PATHS = { http: '/mcp', sse: '/sse' };
+
+/**
+ * The ways to reach a server, in the order to try them. Config dialects disagree on what an untyped
+ * `url` means, and some give only an origin.
+ */
+export function endpointsOf({ type, url }: McpServerConfig): Endpoint[] {
+  if (url === undefined || type === 'stdio') return [{ kind: 'stdio' }];
+  const kinds = type ? [type] : (['http', 'sse'] as const);
+  const { origin, pathname, search } = new URL(url);
+  const usual =
+    pathname === '/' ? kinds.map((kind) => ({ kind, url: origin + USUAL_PATHS[kind] + search })) : [];
+  return [...usual, ...kinds.map((kind) => ({ kind, url }))];
+}
+
+export function createTransport({ kind, url = '' }: Endpoint, options: TransportOptions): Transport {
   const { config, env, via, dispatcher, onStderr } = options;
-  const { command = '', url = '', args, cwd, headers } = config;
+  const { command = '', args, cwd, headers } = config;
   if (kind === 'stdio')
     return new ChildTransport({ command, args, cwd, env: childEnvironment(config, env), onStderr });
 
