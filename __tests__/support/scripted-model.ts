@@ -45,7 +45,10 @@ export async function startModel(...first: Step[]) {
 
   const { url, close } = await serveHttp(async (req, res) => {
     const bytes = await buffer(req);
-    const body = /json/.test(req.headers['content-type'] ?? '') ? JSON.parse(bytes.toString()) : undefined;
+    const body =
+      bytes.length > 0 && /json/.test(req.headers['content-type'] ?? '')
+        ? JSON.parse(bytes.toString())
+        : undefined;
     const request = { method: req.method!, url: req.url!, headers: req.headers, bytes, body };
     requests.push(request);
 

@@ -54,7 +54,13 @@ export function renderError(redact: Redactor): ErrorRequestHandler {
       return;
     }
     res.set(error.headers);
-    // Outside /v1, clients of the FastAPI bridges that we replace read `detail`.
-    sendJson(res, error.status, req.path.startsWith('/v1/') ? body : { ...body, detail: body.error.message });
+    sendJson(res, error.status, shapedFor(req.path, body));
   };
+}
+
+/** MCP clients show only a JSON-RPC error, and those of the FastAPI bridges that we replace only `detail`. */
+function shapedFor(path: string, { error }: { error: JsonObject }): JsonObject {
+  const { message, code } = error;
+  if (path === '/mcp') return { jsonrpc: '2.0', id: null, error: { code: -32000, message, data: { code } } };
+  return path.startsWith('/v1/') ? { error } : { error, detail: message };
 }

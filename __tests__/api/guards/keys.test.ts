@@ -30,7 +30,11 @@ test.each([
 ])('%s %s is refused without the key and with a wrong one', async (method, path) => {
   const missing = await request(gateway.url)[method](path).expect(401).expect('www-authenticate', 'Bearer');
   const wrong = await request(gateway.url)[method](path).auth(`${KEY}x`, { type: 'bearer' }).expect(401);
-  expect(missing.body.error).toMatchObject({ code: 'invalid_api_key', type: 'authentication_error' });
+  expect(missing.body.error).toMatchObject(
+    path === '/mcp'
+      ? { code: -32000, data: { code: 'invalid_api_key' } }
+      : { code: 'invalid_api_key', type: 'authentication_error' },
+  );
   expect(wrong.body.error.message).toContain("not one of this gateway's");
 });
 

@@ -148,7 +148,7 @@ test.each([
   ['/mcp-server/sse/messages', PING, 404, 'Open a new one'],
 ])('a client that is lost at %s is shown the way (%#)', async (path, body, status, way) => {
   const reply = await (await startGateway()).send(path, body, { headers: { accept } });
-  expect(reply).toMatchObject({ status, body: { detail: expect.stringContaining(way) } });
+  expect(reply).toMatchObject({ status, body: { error: { message: expect.stringContaining(way) } } });
 });
 
 test.each(TRANSPORTS)('progress that arrives with its result over %s is relayed first', async (type) => {

@@ -62,7 +62,7 @@ function handler(
       });
     }
     const given = { ...(req.method === 'POST' ? await body.object(req) : {}), ...req.params };
-    const entry = catalog.snapshot.get(`registry__${tool}`);
+    const entry = (await catalog.seenBy(exchangeOf(res))).get(`registry__${tool}`);
     const outcome = await catalog.call(
       { ...entry, tool: { ...entry.tool, name: calls } },
       args?.(given, req) ?? given,

@@ -1,5 +1,5 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { GatewayError, StartupError } from '../../../base/errors.js';
+import { GatewayError } from '../../../base/errors.js';
 import type { JsonObject } from '../../../base/json.js';
 import type { CatalogEntry, Snapshot } from '../../../tools/snapshot.js';
 import type { DoorParts } from '../../door.js';
@@ -21,14 +21,6 @@ export class ServerRoutes {
   constructor(parts: DoorParts, paths: ServerPaths) {
     this.#parts = parts;
     this.#paths = paths;
-    const [root, servers] = [
-      parts.config.openapi.root_server,
-      parts.catalog.snapshot.sources.map(({ name }) => name),
-    ];
-    if (root !== undefined && !servers.includes(root))
-      throw new StartupError(
-        `"openapi.root_server" is "${root}", which is not a server. Servers: ${servers.join(', ') || 'none'}.`,
-      );
   }
 
   handler(): RequestHandler {
