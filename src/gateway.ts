@@ -6,7 +6,6 @@ import { Drain } from './api/guards/drain.js';
 import { Keys } from './api/guards/keys.js';
 import { listen } from './api/listen.js';
 import { serveStdioDoor } from './api/mcp/stdio-door.js';
-import { StartupError } from './base/errors.js';
 import { Log } from './base/log.js';
 import { deferred, settlesWithin } from './base/wait.js';
 import { Conversations } from './chat/conversations.js';
@@ -14,6 +13,7 @@ import { HandOffs } from './chat/hand-offs.js';
 import { ingestModel } from './chat/ingest-model.js';
 import { createSampler } from './chat/sampling.js';
 import { ToolLoop } from './chat/tool-loop.js';
+import { checkSourceNames } from './config/check-source-names.js';
 import { parseConfig } from './config/parse-config.js';
 import { createRedactor } from './config/redactor.js';
 import type { Config, ConfigInput } from './config/schema.js';
@@ -52,7 +52,7 @@ export interface Gateway {
 export async function createGateway(input: ConfigInput = {}, options: GatewayOptions = {}): Promise<Gateway> {
   const { env = process.env, logStream = process.stderr, sources: ownSources = [] } = options;
   const { config, warnings } = parseConfig(input);
-  refuseSharedNames(config, ownSources);
+  warnings.push(...checkSourceNames(config, ownSources));
   const redact = createRedactor(config, env);
   const log = Log.create({ level: config.logging.log_level, stream: logStream, redact });
   for (const warning of warnings) log.warn(warning);
@@ -75,10 +75,6 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     redact,
     log,
   });
-  const { default_server: defaultServer } = config.tools;
-  if (defaultServer !== undefined && !catalog.snapshot.sources.some(({ name }) => name === defaultServer)) {
-    log.warn(`"tools.default_server" is "${defaultServer}", but no server has that name.`);
-  }
   const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config });
   const conversations = new Conversations({
     loop,
@@ -123,16 +119,4 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     },
     close: (hurry) => (closing ??= close(hurry)),
   };
-}
-
-function refuseSharedNames({ registry, mcp_servers }: Config, ownSources: readonly ToolSource[]): void {
-  const names = [...ownSources.map(({ name }) => name), ...Object.keys(mcp_servers)];
-  if (registry.enabled && names.includes('registry')) {
-    throw new StartupError(
-      'The name "registry" is the built-in registry\'s. Rename your server, or set "registry.enabled" to false.',
-    );
-  }
-  const shared = names.find((name, at) => names.indexOf(name) !== at);
-  if (shared !== undefined)
-    throw new StartupError(`Two tool sources are called "${shared}". Rename one of them.`);
 }
