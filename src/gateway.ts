@@ -11,15 +11,17 @@ import { deferred, settlesWithin } from './base/wait.js';
 import { Conversations } from './chat/conversations.js';
 import { HandOffs } from './chat/hand-offs.js';
 import { ingestModel } from './chat/ingest-model.js';
+import { Memories } from './chat/memories.js';
 import { createSampler } from './chat/sampling.js';
 import { ToolLoop } from './chat/tool-loop.js';
 import { checkSourceNames } from './config/check-source-names.js';
+import { DEFAULT_BASE_URL } from './config/model-schema.js';
 import { parseConfig } from './config/parse-config.js';
 import { createRedactor } from './config/redactor.js';
 import type { Config, ConfigInput } from './config/schema.js';
 import type { Environment } from './config/variables.js';
 import { McpSource } from './mcp/mcp-source.js';
-import { ModelServer } from './models/model-server.js';
+import { Models } from './models/routing/models.js';
 import { RegistrySource } from './registry/registry-source.js';
 import { openStore } from './store/open-store.js';
 import { Catalog } from './tools/catalog.js';
@@ -59,13 +61,16 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
 
   const via = randomUUID();
   const store = await openStore(config.storage.url, log);
-  const model = new ModelServer(config.inference_server);
-  const sample = createSampler({ model, config, via });
+  const models = new Models(config);
+  if (!models.only && config.inference_server.base_url !== DEFAULT_BASE_URL) {
+    log.warn('"inference_servers" is set, so "inference_server" and its variables are not used.');
+  }
+  const sample = createSampler({ models, config, via });
   const servers = Object.entries(config.mcp_servers).map(
     ([name, server]) =>
       new McpSource({ name, config: server, env, via, toolLists: store.toolLists, sample, redact, log }),
   );
-  const askModel = ingestModel(config, { log, via, redact });
+  const askModel = ingestModel(config.registry, { models, log, via, redact });
   const registry = config.registry.enabled
     ? [new RegistrySource({ config: config.registry, store, askModel, log })]
     : [];
@@ -75,7 +80,13 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     redact,
     log,
   });
-  const loop = new ToolLoop({ model, catalog, handOffs: new HandOffs(store.handOffs), config });
+  const loop = new ToolLoop({
+    models,
+    catalog,
+    handOffs: new HandOffs(store.handOffs),
+    memories: config.tools.remember ? new Memories(store.handOffs) : undefined,
+    config,
+  });
   const conversations = new Conversations({
     loop,
     records: store.conversations,
@@ -83,7 +94,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   });
   const keys = new Keys(config);
   const drain = new Drain();
-  const api = createServer({ config, catalog, loop, conversations, model, keys, drain, redact, log, via });
+  const api = createServer({ config, catalog, loop, conversations, models, keys, drain, redact, log, via });
 
   const ready = deferred();
   let closing: Promise<void> | undefined;
@@ -93,7 +104,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     const finished = Promise.all([drain.requests.idle(), catalog.running.idle()]);
     await settlesWithin(finished, config.network.drain_timeout * 1000, hurry);
     await api.close();
-    await Promise.all([catalog.close(), model.close()]);
+    await Promise.all([catalog.close(), models.close()]);
     await store.close();
     ready.resolve();
   }

@@ -1,7 +1,7 @@
 import { chooseSamplingModel } from '../../src/chat/choose-sampling-model.js';
 import { createSampler } from '../../src/chat/sampling.js';
 import { configSchema } from '../../src/config/schema.js';
-import { ModelServer } from '../../src/models/model-server.js';
+import { Models } from '../../src/models/routing/models.js';
 import { onCleanup } from '../support/cleanup.js';
 import { silentLog } from '../support/log.js';
 import { startModel, type Step } from '../support/scripted-model.js';
@@ -31,10 +31,10 @@ async function sample(params: object, step: Step, sampling = {}) {
     defaults: { model: 'usual' },
     sampling,
   });
-  const server = new ModelServer(config.inference_server);
-  onCleanup(() => server.close());
+  const models = new Models(config);
+  onCleanup(() => models.close());
   const context = { signal: new AbortController().signal, log: silentLog() };
-  const result = await createSampler({ model: server, config, via: 'test' })(
+  const result = await createSampler({ models, config, via: 'test' })(
     { maxTokens: 50, messages: [], ...params },
     context,
   );

@@ -2,7 +2,7 @@ import type { Redactor } from '../config/redactor.js';
 import type { Config } from '../config/schema.js';
 import type { Conversations } from '../chat/conversations.js';
 import type { ToolLoop } from '../chat/tool-loop.js';
-import type { ModelServer } from '../models/model-server.js';
+import type { Models } from '../models/routing/models.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { BodyReader } from './read-body.js';
 
@@ -12,7 +12,7 @@ export interface DoorParts {
   catalog: Catalog;
   loop: ToolLoop;
   conversations: Conversations;
-  model: ModelServer;
+  models: Models;
   body: BodyReader;
   redact: Redactor;
 }

@@ -38,7 +38,7 @@ const STREAM_KINDS: StreamKind[] = [
 export async function pipeResponse(
   response: ModelResponse,
   res: Response,
-  { model, redact }: DoorParts,
+  { redact }: DoorParts,
 ): Promise<void> {
   const headers = pickHeaders(response.headers, RESPONSE_HEADERS);
   const stream = STREAM_KINDS.find(({ type }) => headers['content-type']?.startsWith(type));
@@ -51,7 +51,7 @@ export async function pipeResponse(
     }
     res.end();
   } catch (thrown) {
-    const error = model.explain(thrown);
+    const error = response.explain(thrown);
     if (!stream || exchangeOf(res).signal.aborted) throw error;
     res.end(stream.failure(reportError(res, error, redact), isInLine));
   }

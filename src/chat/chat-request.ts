@@ -16,6 +16,8 @@ export interface ChatRequest {
   native?: JsonObject;
   /** The client may not return call ids. Its door has then made up ids, each unique in the history. */
   dropsCallIds?: boolean;
+  /** The history has its tool rounds already, so there is nothing to remember. */
+  keepsRounds?: boolean;
 }
 
 export interface ChatContext extends ModelContext {

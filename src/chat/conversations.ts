@@ -88,6 +88,7 @@ export class Conversations {
     const request = {
       messages: [...earlier.flat(), ...turn],
       tools: [],
+      keepsRounds: true,
       toolChoice: undefined,
       fields,
       toolGlobs: toolGlobs ?? ['*'],

@@ -2,9 +2,8 @@ import { createHash, type Hash } from 'node:crypto';
 import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 import { argumentsObject } from '../models/arguments-object.js';
 import { isSubstantial } from '../models/round-assembler.js';
-import type { Message } from '../models/round.js';
+import { definitionOf, type Message } from '../models/round.js';
 import { callsOf, textOf } from './messages.js';
-import { definitionOf } from './offer.js';
 
 /**
  * Names a reply's calls by the caller and the messages before them, for clients that drop call ids.
@@ -37,6 +36,14 @@ export class HistoryHash {
     const base = this.#hash.copy().update(JSON.stringify(calls.map(essenceOf)));
     const endings = new Set([...texts.map((text) => this.#text + squeezed(text)), '']);
     return [...endings].map((text) => `hash_${base.copy().update(text).digest('hex')}`);
+  }
+
+  /** The one name of an answer without calls that comes next. */
+  nameOfAnswer(text: string): string {
+    return `answer_${this.#hash
+      .copy()
+      .update(this.#text + squeezed(text))
+      .digest('hex')}`;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { ChatCompletionFunctionTool } from 'openai/resources/chat/completions';
-import { isJsonObject, type JsonObject } from '../base/json.js';
-import type { ToolCall } from '../models/round.js';
+import type { JsonObject } from '../base/json.js';
+import { definitionOf, offeredTool, type OfferedTool, type ToolCall } from '../models/round.js';
 import { fingerprinted } from '../tools/names.js';
 import { perSnapshot, type CatalogEntry, type Snapshot } from '../tools/snapshot.js';
 import { heldCopies } from './held-copies.js';
@@ -11,7 +11,7 @@ export type Owners = 'all' | 'client' | 'none';
 interface BridgeOffer {
   /** By the name that the model sees. */
   entries: ReadonlyMap<string, CatalogEntry>;
-  json: string;
+  tools: readonly OfferedTool[];
 }
 
 /** The tools that the model is shown in a round, and who owns each name. */
@@ -19,7 +19,7 @@ export class Offer {
   /** The bridge tools that this request may use. */
   readonly snapshot: Snapshot;
   readonly #client = new Map<string, JsonObject>();
-  readonly #clientJson: string;
+  readonly #clientTools: readonly OfferedTool[];
   readonly #held: ReadonlyMap<CatalogEntry, string>;
   readonly #bridge: BridgeOffer;
 
@@ -29,7 +29,7 @@ export class Offer {
       const definition = definitionOf(tool);
       if (typeof definition.name === 'string') this.#client.set(definition.name, definition);
     }
-    this.#clientJson = JSON.stringify(clientTools).slice(1, -1);
+    this.#clientTools = clientTools.map((tool) => offeredTool(tool, true));
     const usual = underCatalogNames(snapshot);
     this.#held = heldCopies(this.#client, snapshot);
     const clashes = this.#held.size > 0 || [...this.#client.keys()].some((name) => usual.entries.has(name));
@@ -37,7 +37,7 @@ export class Offer {
   }
 
   get hasClientTools(): boolean {
-    return this.#clientJson !== '';
+    return this.#clientTools.length > 0;
   }
 
   get hasBridgeTools(): boolean {
@@ -48,11 +48,11 @@ export class Offer {
     return [...this.#client.keys(), ...this.#bridge.entries.keys()];
   }
 
-  /** The client's tools, unchanged and first, as comma-separated JSON. */
-  json(which: Owners): string {
-    if (which === 'none') return '';
-    if (which === 'client' || !this.hasBridgeTools) return this.#clientJson;
-    return this.hasClientTools ? `${this.#clientJson},${this.#bridge.json}` : this.#bridge.json;
+  /** The client's tools come first. */
+  tools(which: Owners): readonly OfferedTool[] {
+    if (which === 'none') return [];
+    if (which === 'client') return this.#clientTools;
+    return this.hasClientTools ? [...this.#clientTools, ...this.#bridge.tools] : this.#bridge.tools;
   }
 
   isClientTool(name: string): boolean {
@@ -88,12 +88,6 @@ export class Offer {
   }
 }
 
-/** What a tool, or a `tool_choice`, holds under its type: `function` or `custom`. */
-export function definitionOf(tool: JsonObject): JsonObject {
-  const definition = tool.function ?? tool.custom;
-  return isJsonObject(definition) ? definition : {};
-}
-
 const underCatalogNames = perSnapshot((snapshot) => offerAs(snapshot, ({ name }) => name));
 
 function offerAs(snapshot: Snapshot, nameOf: (entry: CatalogEntry) => string | undefined): BridgeOffer {
@@ -102,19 +96,22 @@ function offerAs(snapshot: Snapshot, nameOf: (entry: CatalogEntry) => string | u
     const name = nameOf(entry);
     if (name !== undefined) entries.set(name, entry);
   }
-  return { entries, json: [...entries].map(([name, entry]) => serialise(name, entry)).join(',') };
+  return { entries, tools: [...entries].map(([name, entry]) => asOffered(name, entry)) };
 }
 
 /** A narrowed or clashing offer is new with each request, but its parts are not. */
-const serialised = new WeakMap<CatalogEntry, string>();
+const offered = new WeakMap<CatalogEntry, OfferedTool>();
 
-function serialise(name: string, entry: CatalogEntry): string {
-  const cached = name === entry.name ? serialised.get(entry) : undefined;
+function asOffered(name: string, entry: CatalogEntry): OfferedTool {
+  const cached = name === entry.name ? offered.get(entry) : undefined;
   if (cached) return cached;
   const { description, inputSchema } = entry.tool;
   const parameters = { ...inputSchema, properties: inputSchema.properties ?? {} };
-  const tool: ChatCompletionFunctionTool = { type: 'function', function: { name, description, parameters } };
-  const json = JSON.stringify(tool);
-  if (name === entry.name) serialised.set(entry, json);
-  return json;
+  const definition = {
+    type: 'function',
+    function: { name, description, parameters },
+  } satisfies ChatCompletionFunctionTool;
+  const tool = offeredTool(definition, false);
+  if (name === entry.name) offered.set(entry, tool);
+  return tool;
 }

@@ -1,9 +1,9 @@
 import { GatewayError } from '../base/errors.js';
 import { isJsonObject, isList, type JsonObject } from '../base/json.js';
-import type { Round, RoundRequest, ToolCall } from '../models/round.js';
+import { definitionOf, type Round, type RoundRequest, type ToolCall } from '../models/round.js';
 import type { ChatRequest } from './chat-request.js';
 import { textOf } from './messages.js';
-import { definitionOf, type Offer, type Owners } from './offer.js';
+import type { Offer, Owners } from './offer.js';
 
 export interface RoundPlan extends Omit<RoundRequest, 'messages'> {
   accepts: Owners;
@@ -42,8 +42,8 @@ export function planRound(
   const holds = expectsClientCall(choice, offer);
   // At the cap the tools are left out, not just forbidden: Ollama ignores `tool_choice`.
   const accepts = !at.isAtCap ? 'all' : holds ? 'client' : 'none';
-  const tools = offer.json(accepts);
-  if (at.isFirst && choice === 'required' && tools === '')
+  const tools = offer.tools(accepts);
+  if (at.isFirst && choice === 'required' && tools.length === 0)
     throw badChoice('is "required", but there are no tools to call');
 
   const toolChoice =
@@ -57,7 +57,7 @@ export function planRound(
   return {
     accepts,
     tools,
-    fields: tools === '' ? withoutTools : { ...request.fields, tool_choice: toolChoice },
+    fields: tools.length === 0 ? withoutTools : { ...request.fields, tool_choice: toolChoice },
   };
 }
 

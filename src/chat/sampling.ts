@@ -7,9 +7,8 @@ import { isJsonObject, tryParseJson, type JsonObject } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import type { Config } from '../config/schema.js';
 import { askOnce } from '../models/ask-once.js';
-import { firstModel } from '../models/first-model.js';
-import type { ModelServer } from '../models/model-server.js';
-import { wireCall, type Message, type Round, type RoundRequest } from '../models/round.js';
+import { offeredTool, wireCall, type Message, type Round, type RoundRequest } from '../models/round.js';
+import type { Models } from '../models/routing/models.js';
 import { chooseSamplingModel } from './choose-sampling-model.js';
 import { textOf } from './messages.js';
 import { resultForModel } from './result-for-model.js';
@@ -20,25 +19,29 @@ export type Sampler = (
 ) => Promise<CreateMessageResultWithTools>;
 
 export interface SamplerParts {
-  model: ModelServer;
+  models: Models;
   config: Pick<Config, 'sampling' | 'defaults' | 'tools'>;
   via: string;
 }
 
 /** Answers an MCP server's sampling request from the model server. No bridge tool is offered in it. */
-export function createSampler({ model: server, config, via }: SamplerParts): Sampler {
-  const { timeout, models } = config.sampling;
+export function createSampler({ models, config, via }: SamplerParts): Sampler {
+  const { timeout, models: choices } = config.sampling;
   return async (params, { signal, log }) => {
     const deadline = AbortSignal.timeout(Math.ceil(timeout * 1000));
     const context = { signal: AbortSignal.any([signal, deadline]), log, via };
     try {
       const model =
-        chooseSamplingModel(models, params.modelPreferences) ??
+        chooseSamplingModel(choices, params.modelPreferences) ??
         config.defaults.model ??
-        (await firstModel(server, context));
+        (await models.firstForChat(context));
       log.info('Sampling', { model });
       return resultOf(
-        await askOnce(server, requestOf(params, model, config.tools.max_result_chars), context),
+        await askOnce(
+          await models.route(model, context),
+          requestOf(params, model, config.tools.max_result_chars),
+          context,
+        ),
         model,
         params,
       );
@@ -65,11 +68,9 @@ function requestOf(params: CreateMessageRequestParams, model: string, maxChars: 
       ...(systemPrompt ? [{ role: 'system', content: systemPrompt }] : []),
       ...messages.flatMap((message) => messagesOf(message, maxChars)),
     ],
-    tools: tools
-      .map(({ name, description, inputSchema: parameters }) =>
-        JSON.stringify({ type: 'function', function: { name, description, parameters } }),
-      )
-      .join(','),
+    tools: tools.map(({ name, description, inputSchema: parameters }) =>
+      offeredTool({ type: 'function', function: { name, description, parameters } }, true),
+    ),
   };
 }
 

@@ -1,12 +1,13 @@
 import { GatewayError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
-import type { ModelServer } from '../models/model-server.js';
 import type { Round, RoundRequest } from '../models/round.js';
-import { chatRequest } from '../models/wire-format.js';
+import type { Models } from '../models/routing/models.js';
+import type { Route } from '../models/routing/route.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { ChatContext, ChatRequest } from './chat-request.js';
 import type { LoopEvent } from './events.js';
 import type { HandOffs } from './hand-offs.js';
+import type { Memories } from './memories.js';
 import { Offer } from './offer.js';
 import {
   allowedNames,
@@ -22,9 +23,11 @@ import { VisibleText } from './visible-text.js';
 import { withDefaults } from './with-defaults.js';
 
 export interface ToolLoopParts {
-  model: ModelServer;
+  models: Models;
   catalog: Catalog;
   handOffs: HandOffs;
+  /** Only with `tools.remember`. */
+  memories: Memories | undefined;
   config: Pick<Config, 'tools' | 'defaults' | 'system_prompt'>;
 }
 
@@ -42,11 +45,12 @@ export class ToolLoop {
   }
 
   async *run(asked: ChatRequest, context: ChatContext): LoopEvents {
-    const { model, catalog, handOffs, config } = this.#parts;
+    const { models, catalog, handOffs, memories, config } = this.#parts;
     const request = withDefaults(asked, config);
-    const results = { maxChars: config.tools.max_result_chars, takesImages: model.config.tool_images };
-    const transcript = new Transcript(await handOffs.restore(request, context));
-    let offer = await this.#offer(request);
+    const route = await models.route(request.fields.model, context);
+    const history = await handOffs.restore(request, context);
+    const transcript = new Transcript(memories ? await memories.recall(request, history, context) : history);
+    let offer = await this.#offer(request, context);
     const text = new VisibleText(wantsJson(request) && offer.hasBridgeTools);
 
     try {
@@ -58,11 +62,15 @@ export class ToolLoop {
         });
         const question = { ...plan, messages: transcript.messages(), native: request.native };
         if (bypassesLoop(request)) {
-          yield { type: 'verbatim', response: await model.request(chatRequest(question), context) };
+          yield { type: 'verbatim', response: await route.verbatim(question, context) };
           return;
         }
 
-        const round = yield* this.#ask(question, text, context);
+        const round = yield* ask(route, question, text, context);
+        const results = {
+          maxChars: config.tools.max_result_chars,
+          takesImages: route.server.config.tool_images,
+        };
         const { client, bridge } = offer.split(round.calls, accepts);
         if (bridge.length > 0) yield { type: 'calls', calls: bridge };
         const answers = await runCalls(bridge, { catalog, offer, results, context });
@@ -73,11 +81,12 @@ export class ToolLoop {
 
         if (bridge.length > 0 && client.length === 0) {
           text.nextRound();
-          offer = await this.#offer(request);
+          offer = await this.#offer(request, context);
           continue;
         }
 
         const clientCalls = await handOffs.save({ request, transcript, calls: client }, context);
+        if (client.length === 0) await memories?.keep({ request, transcript, round }, context);
         if (reachedCap) context.log.warn(`The model used all ${number} tool rounds ("tools.max_rounds").`);
         if (text.held.length > 0) yield { type: 'deltas', deltas: text.held };
         const { usage, bridgeCalls } = transcript;
@@ -98,26 +107,27 @@ export class ToolLoop {
   }
 
   /** Made anew for each round, since a tool can change its server's list. */
-  async #offer(request: ChatRequest): Promise<Offer> {
+  async #offer(request: ChatRequest, context: ChatContext): Promise<Offer> {
     const { catalog } = this.#parts;
     const globs = bridgeGlobs(request);
-    let snapshot = globs?.length === 0 ? catalog.snapshot : await catalog.settled();
+    let snapshot = globs?.length === 0 ? catalog.snapshot : await catalog.seenBy(context);
     if (globs) snapshot = snapshot.matching(globs);
     const allowed = allowedNames(request.toolChoice)?.map((name) => snapshot.find(name));
     return new Offer(request.tools, allowed ? snapshot.filter((entry) => allowed.includes(entry)) : snapshot);
   }
+}
 
-  async *#ask(
-    question: RoundRequest,
-    text: VisibleText,
-    context: ChatContext,
-  ): AsyncGenerator<LoopEvent, Round, void> {
-    const stream = this.#parts.model.round(question, context, question.fields.stream === true);
-    for (;;) {
-      const step = await stream.next();
-      if (step.done) return step.value;
-      yield { type: 'deltas', deltas: text.pass(step.value) };
-    }
+async function* ask(
+  route: Route,
+  question: RoundRequest,
+  text: VisibleText,
+  context: ChatContext,
+): AsyncGenerator<LoopEvent, Round, void> {
+  const stream = route.round(question, context, question.fields.stream === true);
+  for (;;) {
+    const step = await stream.next();
+    if (step.done) return step.value;
+    yield { type: 'deltas', deltas: text.pass(step.value) };
   }
 }
 

@@ -1,10 +1,11 @@
 import { Keys } from '../api/guards/keys.js';
 import { VERSION } from '../base/package-info.js';
+import { modelServersOf } from '../config/model-servers.js';
 import type { Config } from '../config/schema.js';
 
 /** What to paste into each kind of client, and what the gateway was started with. */
 export function banner({ url, config, sources }: { url: string; config: Config; sources: string[] }): string {
-  const model = new URL(config.inference_server.base_url);
+  const models = modelServersOf(config).map(([, { base_url }]) => new URL(base_url));
   const sections = [
     [
       ['OpenAI base URL', `${url}/v1`],
@@ -15,7 +16,7 @@ export function banner({ url, config, sources }: { url: string; config: Config; 
     ],
     [
       ['Config', sources.join(' + ') || 'none (defaults and environment)'],
-      ['Model server', model.origin + model.pathname],
+      ...models.map(({ origin, pathname }) => ['Model server', origin + pathname]),
       ['MCP servers', Object.keys(config.mcp_servers).join(', ') || 'none yet: add them under "mcp_servers"'],
       ['Gadget registry', config.registry.enabled ? `${url}/gadgets` : 'off'],
       ['API key', new Keys(config).areRequired ? 'required' : 'not required'],

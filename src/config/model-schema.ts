@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { count, flag, headers, headerValue, httpUrl, lowerCase, number, timeout } from './values.js';
 
+export const DEFAULT_BASE_URL = 'http://localhost:11434/v1';
+
 export const inferenceServerSchema = z.strictObject({
-  base_url: httpUrl.default('http://localhost:11434/v1'),
+  base_url: httpUrl.default(DEFAULT_BASE_URL),
   /** Default: detected. */
   provider: z.preprocess(lowerCase, z.enum(['ollama', 'openai', 'openrouter', 'deepseek'])).optional(),
   api_key: headerValue.optional(),
@@ -11,6 +13,29 @@ export const inferenceServerSchema = z.strictObject({
   max_retries: number(z.int().min(0).max(10)).default(2),
   tool_images: flag.default(false),
 });
+
+const names = z.array(z.string().min(1));
+
+const routedServer = inferenceServerSchema.extend({
+  base_url: httpUrl,
+  /** Globs on the names that it serves. Default: those that it lists. */
+  models: names.optional(),
+  aliases: z.record(z.string().min(1), z.string().min(1)).default({}),
+  /** By glob on the model's name. A plain list is for every model. */
+  fallbacks: z
+    .preprocess(
+      (value: string[] | Record<string, string[]>) => (Array.isArray(value) ? { '*': value } : value),
+      z.record(z.string(), names),
+    )
+    .default({}),
+});
+
+export const inferenceServersSchema = z.record(
+  z.string().regex(/^[^/]+$/, 'expected a name without "/"'),
+  routedServer,
+);
+
+export type RoutedServerConfig = z.output<typeof routedServer>;
 
 /** For chat requests that leave them out. */
 export const defaultsSchema = z.strictObject({

@@ -13,14 +13,15 @@ const SHORTEST_SECRET = 6;
 
 /** Hides every secret that the config or the environment holds, wherever a text repeats it. */
 export function createRedactor(config: Config, env: Environment): Redactor {
-  const { inference_server: model } = config;
   return hide([
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
-    model.api_key,
     config.registry.ingest_model?.api_key,
-    ...secretsInUrl(model.base_url),
-    ...secretsAmong(Object.entries(model.headers)),
+    ...[config.inference_server, ...Object.values(config.inference_servers)].flatMap((model) => [
+      model.api_key,
+      ...secretsInUrl(model.base_url),
+      ...secretsAmong(Object.entries(model.headers)),
+    ]),
     ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
     ...secretsOfMineru(config.registry.papers.mineru),
     ...secretsAmong(Object.entries(env)),

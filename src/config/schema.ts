@@ -1,8 +1,14 @@
 import { z } from 'zod';
 import { registrySchema } from './registry-schema.js';
 import { mcpServerSchema } from './mcp-server-schema.js';
-import { defaultsSchema, inferenceServerSchema, samplingSchema } from './model-schema.js';
+import {
+  defaultsSchema,
+  inferenceServerSchema,
+  inferenceServersSchema,
+  samplingSchema,
+} from './model-schema.js';
 import { apiKey, securitySchema } from './security-schema.js';
+import { toolsSchema } from './tools-schema.js';
 import { count, httpUrl, lowerCase, number, seconds, timeout } from './values.js';
 
 const LOG_LEVEL_ALIASES = new Map<unknown, string>([
@@ -31,6 +37,7 @@ export const configSchema = z
   .strictObject({
     $schema: z.string().optional(),
     inference_server: inferenceServerSchema.prefault({}),
+    inference_servers: inferenceServersSchema.default({}),
     defaults: defaultsSchema.prefault({}),
     system_prompt: z.string().optional(),
     sampling: samplingSchema.prefault({}),
@@ -39,16 +46,7 @@ export const configSchema = z
       .default({}),
     // Off unless mentioned, so that another bridge's file gives the tools that it gave there.
     registry: registrySchema.prefault({ enabled: false }),
-    tools: z
-      .strictObject({
-        max_rounds: count.default(20),
-        timeout: timeout.default(60),
-        max_result_chars: count.default(100_000),
-        startup_wait: seconds.default(8),
-        /** Gets a bare name that several servers share. */
-        default_server: z.string().min(1).optional(),
-      })
-      .prefault({}),
+    tools: toolsSchema.prefault({}),
     conversations: z
       .strictObject({ max_turns: count.default(20), max_chars: count.default(1_000_000) })
       .prefault({}),

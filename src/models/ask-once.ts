@@ -3,7 +3,7 @@ import type { Round, RoundRequest } from './round.js';
 
 /** One whole answer, for the gateway's own questions to a model. */
 export async function askOnce(
-  model: ModelServer,
+  model: Pick<ModelServer, 'round'>,
   request: RoundRequest,
   context: ModelContext,
 ): Promise<Round> {

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
+import type { GatewayError } from '../base/errors.js';
 
 export interface ModelRequest {
   method: Dispatcher.HttpMethod;
@@ -15,4 +16,7 @@ export interface ModelRequest {
   accepts?: (status: number) => boolean;
 }
 
-export type ModelResponse = Dispatcher.ResponseData;
+export interface ModelResponse extends Dispatcher.ResponseData {
+  /** Says what an error from reading the body means. */
+  explain: (error: unknown) => GatewayError;
+}

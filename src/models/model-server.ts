@@ -39,6 +39,11 @@ export class ModelServer {
   readonly #pool: Pool;
   #isOllama: boolean | undefined;
 
+  readonly #explain = (error: unknown): GatewayError =>
+    error instanceof GatewayError
+      ? error
+      : networkError(error, { url: this.url, timeout: this.config.timeout });
+
   constructor(config: InferenceServerConfig) {
     const { origin, pathname, search } = new URL(config.base_url);
     this.config = config;
@@ -103,7 +108,7 @@ export class ModelServer {
     try {
       return await this.#send({ ...request, accepts: () => true }, context);
     } catch (error) {
-      throw this.explain(error);
+      throw this.#explain(error);
     }
   }
 
@@ -112,19 +117,12 @@ export class ModelServer {
     if (this.#isOllama === undefined) {
       const answer = await detectOllama((request) => this.request(request, context)).catch(
         (error: unknown) => {
-          throw this.explain(error);
+          throw this.#explain(error);
         },
       );
       this.#isOllama ??= answer;
     }
     return this.#isOllama ?? false;
-  }
-
-  /** Says what an error from reading a response's body means. */
-  explain(error: unknown): GatewayError {
-    return error instanceof GatewayError
-      ? error
-      : networkError(error, { url: this.url, timeout: this.config.timeout });
   }
 
   close(): Promise<void> {
@@ -144,7 +142,8 @@ export class ModelServer {
       body,
       signal,
     });
-    if (accepts?.(response.statusCode) ?? response.statusCode < 300) return response;
+    if (accepts?.(response.statusCode) ?? response.statusCode < 300)
+      return Object.assign(response, { explain: this.#explain });
 
     const text = await readStart(response.body, MAX_ERROR_BYTES);
     const retryHeaders = Object.entries(response.headers).filter(([name]) =>
@@ -160,7 +159,7 @@ export class ModelServer {
   /** Waits before the next try, or throws when there must be none. */
   async #backOff(thrown: unknown, retries: number, { signal, log }: ModelContext): Promise<void> {
     signal.throwIfAborted();
-    const error = this.explain(thrown);
+    const error = this.#explain(thrown);
     const waitMs = retryAfterMs(error.headers) ?? backoffMs(retries, BACKOFF);
     const mayRetry =
       error instanceof ModelError && error.isTransient && error.headers['x-should-retry'] !== 'false';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../base/json.js';
+import { isJsonObject, type JsonObject } from '../base/json.js';
 
 /** A symbol, so that what it holds follows a message through the loop but is never serialised with it. */
 export const NATIVE = Symbol('native');
@@ -42,19 +42,45 @@ export interface Round {
   envelope: JsonObject;
 }
 
+/** A tool as the model is shown it. A bridge tool's stays the same object for as long as its snapshot. */
+export interface OfferedTool {
+  name: string;
+  /** In OpenAI's format, as an object and serialised ahead. */
+  definition: JsonObject;
+  json: string;
+  /** The client's own tools reach the model unchanged wherever they can. */
+  isClient: boolean;
+}
+
+export function offeredTool(definition: JsonObject, isClient: boolean): OfferedTool {
+  const { name } = definitionOf(definition);
+  return {
+    name: typeof name === 'string' ? name : '',
+    definition,
+    json: JSON.stringify(definition),
+    isClient,
+  };
+}
+
+/** What a tool, a call or a `tool_choice` holds under its type: `function` or `custom`. */
+export function definitionOf(tool: JsonObject): JsonObject {
+  const definition = tool.function ?? tool.custom;
+  return isJsonObject(definition) ? definition : {};
+}
+
 export interface RoundRequest {
   /** Every field of the request but `messages` and `tools`. */
   fields: JsonObject;
   messages: readonly Message[];
-  /** The tools as comma-separated JSON objects, serialised ahead; empty for none. */
-  tools: string;
+  tools: readonly OfferedTool[];
   /** The fields as an Ollama client wrote them. A server that is Ollama gets these, in its own format. */
   native?: JsonObject | undefined;
 }
 
 export function serialiseRequest({ fields, messages, tools }: RoundRequest): string {
   const body = JSON.stringify({ ...fields, messages });
-  return tools === '' ? body : `${body.slice(0, -1)},"tools":[${tools}]}`;
+  if (tools.length === 0) return body;
+  return `${body.slice(0, -1)},"tools":[${tools.map(({ json }) => json).join(',')}]}`;
 }
 
 /** A call in OpenAI's format. */

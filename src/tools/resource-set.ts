@@ -1,5 +1,5 @@
 import { GatewayError } from '../base/errors.js';
-import { compileGlob } from './glob.js';
+import { compileGlob } from '../base/glob.js';
 import type { Resource, ResourceTemplate, ToolSource } from './source.js';
 
 interface Shelf {

@@ -1,6 +1,6 @@
 import { GatewayError } from '../base/errors.js';
 import { assignNames, type Named } from './assign-names.js';
-import { compileGlob } from './glob.js';
+import { compileGlob } from '../base/glob.js';
 import { qualify, safeName } from './names.js';
 import { PromptSet } from './prompt-set.js';
 import { ResourceSet } from './resource-set.js';

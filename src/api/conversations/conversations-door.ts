@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import type { IRouter } from 'express';
 import { z } from 'zod';
 import { textOf } from '../../chat/messages.js';
-import { firstModel } from '../../models/first-model.js';
 import { checkBody, mustBe } from '../check-body.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf } from '../exchange.js';
@@ -23,15 +22,12 @@ const chatBody = z.looseObject(
 );
 
 /** One message in, one answer out, for scripts that keep no history. */
-export function addConversationsDoor(
-  app: IRouter,
-  { config, conversations, model: server, body }: DoorParts,
-): void {
+export function addConversationsDoor(app: IRouter, { config, conversations, models, body }: DoorParts): void {
   app.post('/chat', async (req, res) => {
     const { message, session_id, model: named } = checkBody(chatBody, await body.json(req));
     const exchange = exchangeOf(res);
     const id = session_id || randomUUID();
-    const model = named || (config.defaults.model ?? (await firstModel(server, exchange)));
+    const model = named || (config.defaults.model ?? (await models.firstForChat(exchange)));
     const finish = await conversations.say(
       { id, message, fields: { model }, toolGlobs: toolGlobsOf(req) },
       exchange,

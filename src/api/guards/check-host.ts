@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import type { RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
-import { compileGlob } from '../../tools/glob.js';
+import { compileGlob } from '../../base/glob.js';
 
 /**
  * For a gateway without keys. A web page can point its own DNS name at this machine and so pass

@@ -2,7 +2,7 @@ import cors from 'cors';
 import type { Request, RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
-import { compileGlob } from '../../tools/glob.js';
+import { compileGlob } from '../../base/glob.js';
 
 /**
  * Refuses browser requests from other origins unless they are allowed. Withholding the CORS headers

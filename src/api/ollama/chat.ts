@@ -73,10 +73,11 @@ function lines(chunks: readonly JsonObject[]): string {
 /** With no messages, Ollama loads the model, or unloads it. Other servers see to that themselves. */
 async function loadOrUnload(request: OllamaRequest, res: Response, parts: DoorParts): Promise<void> {
   const exchange = exchangeOf(res);
-  if (await parts.model.isOllama(exchange)) {
-    const body = JSON.stringify(request);
+  const { server, model } = await parts.models.route(request.model, exchange);
+  if (await server.isOllama(exchange)) {
+    const body = JSON.stringify({ ...request, model });
     const post = { method: 'POST', path: '/api/chat', isBelowRoot: true, headers: JSON_CONTENT, body };
-    return pipeResponse(await parts.model.relay(post, exchange), res, parts);
+    return pipeResponse(await server.relay(post, exchange), res, parts);
   }
   sendJson(res, 200, {
     model: request.model,

@@ -10,12 +10,12 @@ import { running, show, tags, version } from './stand-ins.js';
 /** Account routes (sign-in, keys, web search) are not relayed: they would act as the server's owner. */
 const MODEL_USING_ROUTES: OllamaRoute[] = [
   { method: 'get', path: '/api/version', standIn: version },
-  { method: 'get', path: '/api/tags', standIn: tags },
+  { method: 'get', path: '/api/tags', standIn: tags, among: 'merged' },
   { method: 'get', path: '/api/ps', standIn: running },
-  { method: 'post', path: '/api/show', standIn: show },
-  { method: 'post', path: '/api/generate' },
-  { method: 'post', path: '/api/embed' },
-  { method: 'post', path: '/api/embeddings' },
+  { method: 'post', path: '/api/show', standIn: show, among: 'by-model' },
+  { method: 'post', path: '/api/generate', among: 'by-model' },
+  { method: 'post', path: '/api/embed', among: 'by-model' },
+  { method: 'post', path: '/api/embeddings', among: 'by-model' },
 ];
 
 const MODEL_CHANGING_ROUTES: OllamaRoute[] = [

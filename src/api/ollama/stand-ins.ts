@@ -1,15 +1,18 @@
 import { createHash } from 'node:crypto';
-import type { Request } from 'express';
 import { z } from 'zod';
 import { GatewayError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
-import { listModels } from '../../models/first-model.js';
 import type { ModelContext } from '../../models/model-server.js';
 import { checkBody, mustBe } from '../check-body.js';
 import type { DoorParts } from '../door.js';
+import { parseJsonBody } from '../read-body.js';
 
 /** Answers one of Ollama's routes for a model server that is not Ollama. */
-export type StandIn = (req: Request, context: ModelContext, parts: DoorParts) => Promise<JsonObject>;
+export type StandIn = (
+  body: Buffer | undefined,
+  context: ModelContext,
+  parts: DoorParts,
+) => Promise<JsonObject>;
 
 /** Clients switch features on by Ollama's version, so ours would mislead them. */
 const OLLAMA_VERSION = '0.13.0';
@@ -35,8 +38,8 @@ export const version: StandIn = () => Promise.resolve({ version: OLLAMA_VERSION 
 
 export const running: StandIn = () => Promise.resolve({ models: [] });
 
-export const tags: StandIn = async (_req, context, { model }) => ({
-  models: (await listModels(model, context)).map((id) => ({
+export const tags: StandIn = async (_body, context, { models }) => ({
+  models: (await models.list(context)).map(({ id }) => ({
     name: id,
     model: id,
     size: 0,
@@ -46,12 +49,12 @@ export const tags: StandIn = async (_req, context, { model }) => ({
   })),
 });
 
-export const show: StandIn = async (req, context, { model, body }) => {
-  const asked = checkBody(showBody, await body.json(req));
+export const show: StandIn = async (body, context, { models }) => {
+  const asked = checkBody(showBody, body && parseJsonBody(body));
   const id = asked.model || asked.name;
   if (!id) throw new GatewayError('"model" is required.', { status: 400, code: 'invalid_request' });
-  if (!(await listModels(model, context)).includes(id)) {
-    throw new GatewayError(`Model "${id}" not found at ${model.url}. GET /api/tags lists its models.`, {
+  if (!(await models.list(context)).some((model) => model.id === id)) {
+    throw new GatewayError(`Model "${id}" not found. GET /api/tags lists the models.`, {
       status: 404,
       code: 'model_not_found',
     });

@@ -1,7 +1,7 @@
 import type { IRouter } from 'express';
 import type { DoorParts } from '../door.js';
 import { chatCompletions } from './chat-completions.js';
-import { relay } from './relay.js';
+import { listModels, relay } from './relay.js';
 
 /** Inference only. Account routes (files, batches, fine-tuning) would expose the provider's account. */
 const RELAYED_POSTS = [
@@ -12,6 +12,6 @@ const RELAYED_POSTS = [
 
 export function addOpenAiDoor(app: IRouter, parts: DoorParts): void {
   app.post('/v1/chat/completions', chatCompletions(parts));
-  app.get(['/v1/models', '/v1/models/*id'], relay(parts));
+  app.get(['/v1/models', '/v1/models/*id'], listModels(parts));
   app.post(RELAYED_POSTS, relay(parts));
 }
