@@ -17,7 +17,9 @@ test.each([
   const { url } = await startGateway({ api_key: key, mcp_servers: { everything: everythingServer() } });
   const terminal = runInTerminal([process.execPath, mcpCli, flag, url + path]);
 
-  await terminal.waitFor('tool(echo)');
+  await terminal.waitFor('resource(architecture.md)');
+  // The resources fill its first page.
+  terminal.type('tool(');
   await terminal.waitFor('tool(get-sum)');
   terminal.type(KEYS.enter);
   await terminal.waitFor('* message');
