@@ -13,6 +13,7 @@ import { HandOffs } from './chat/hand-offs.js';
 import { ingestModel } from './chat/ingest-model.js';
 import { Memories } from './chat/memories.js';
 import { createSampler } from './chat/sampling.js';
+import { Selector } from './chat/selection/selector.js';
 import { ToolLoop } from './chat/tool-loop.js';
 import { checkSourceNames } from './config/check-source-names.js';
 import { DEFAULT_BASE_URL } from './config/model-schema.js';
@@ -83,6 +84,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const loop = new ToolLoop({
     models,
     catalog,
+    selector: new Selector({ models, catalog, config }),
     handOffs: new HandOffs(store.handOffs),
     memories: config.tools.remember ? new Memories(store.handOffs) : undefined,
     config,

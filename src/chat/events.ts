@@ -12,6 +12,17 @@ export interface BridgeCallReport {
   success: boolean;
 }
 
+/** How the bridge tools were narrowed to `tools.max_offered`, as the caller is told. */
+export interface SelectionReport {
+  available: number;
+  /** In the last round, without the search tool. */
+  offered: number;
+  limit: number;
+  ranking?: 'lexical' | 'hybrid';
+  /** The client's tools left no room for a search. */
+  no_room?: true;
+}
+
 /** The end of a reply. */
 export interface Finish {
   type: 'finish';
@@ -24,6 +35,7 @@ export interface Finish {
   usage: JsonObject | undefined;
   bridgeCalls: BridgeCallReport[];
   reachedCap: boolean;
+  selection: SelectionReport | undefined;
 }
 
 /** What the tool loop tells a door. The last event is always `finish` or `verbatim`. */

@@ -11,7 +11,9 @@ export type Owners = 'all' | 'client' | 'none';
 interface BridgeOffer {
   /** By the name that the model sees. */
   entries: ReadonlyMap<string, CatalogEntry>;
-  tools: readonly OfferedTool[];
+  list: readonly CatalogEntry[];
+  /** Written when first needed, which for a catalog over the limit is never. */
+  tools?: readonly OfferedTool[];
 }
 
 /** The tools that the model is shown in a round, and who owns each name. */
@@ -22,6 +24,7 @@ export class Offer {
   readonly #clientTools: readonly OfferedTool[];
   readonly #held: ReadonlyMap<CatalogEntry, string>;
   readonly #bridge: BridgeOffer;
+  #shown: BridgeOffer;
 
   constructor(clientTools: readonly JsonObject[], snapshot: Snapshot) {
     this.snapshot = snapshot;
@@ -33,7 +36,8 @@ export class Offer {
     const usual = underCatalogNames(snapshot);
     this.#held = heldCopies(this.#client, snapshot);
     const clashes = this.#held.size > 0 || [...this.#client.keys()].some((name) => usual.entries.has(name));
-    this.#bridge = clashes ? offerAs(snapshot, (entry) => this.#nameBesideClient(entry)) : usual;
+    this.#bridge = clashes ? offerAs(snapshot.entries, (entry) => this.nameOf(entry)) : usual;
+    this.#shown = this.#bridge;
   }
 
   get hasClientTools(): boolean {
@@ -44,15 +48,31 @@ export class Offer {
     return this.#bridge.entries.size > 0;
   }
 
+  /** Every bridge tool that may be shown, in catalog order. */
+  get bridgeEntries(): readonly CatalogEntry[] {
+    return this.#bridge.list;
+  }
+
+  /** The bridge tools that are shown, by the name that the model sees. */
+  get shown(): ReadonlyMap<string, CatalogEntry> {
+    return this.#shown.entries;
+  }
+
   get names(): string[] {
-    return [...this.#client.keys(), ...this.#bridge.entries.keys()];
+    return [...this.#client.keys(), ...this.shown.keys()];
+  }
+
+  /** Shows these bridge tools, in this order. The others can still be called. */
+  showOnly(entries: readonly CatalogEntry[]): void {
+    this.#shown = offerAs(entries, (entry) => this.nameOf(entry));
   }
 
   /** The client's tools come first. */
   tools(which: Owners): readonly OfferedTool[] {
     if (which === 'none') return [];
     if (which === 'client') return this.#clientTools;
-    return this.hasClientTools ? [...this.#clientTools, ...this.#bridge.tools] : this.#bridge.tools;
+    const bridge = (this.#shown.tools ??= [...this.shown].map(([name, entry]) => asOffered(name, entry)));
+    return this.hasClientTools ? [...this.#clientTools, ...bridge] : bridge;
   }
 
   isClientTool(name: string): boolean {
@@ -69,18 +89,18 @@ export class Offer {
 
   /** The bridge tool behind a name that is not the client's. */
   bridgeTool(name: string): CatalogEntry | undefined {
-    return this.#bridge.entries.get(name) ?? this.snapshot.find(name);
+    return this.shown.get(name) ?? this.#bridge.entries.get(name) ?? this.snapshot.find(name);
   }
 
   /** The name under which the model sees a tool that the caller named. */
   offeredName(name: string): string | undefined {
-    if (this.#client.has(name) || this.#bridge.entries.has(name)) return name;
+    if (this.#client.has(name) || this.shown.has(name)) return name;
     const entry = this.snapshot.find(name);
-    return entry && (this.#held.get(entry) ?? this.#nameBesideClient(entry));
+    return entry && (this.#held.get(entry) ?? this.nameOf(entry));
   }
 
   /** The client keeps a shared name. `undefined`: its tool is a copy of ours, as Open WebUI may hold. */
-  #nameBesideClient(entry: CatalogEntry): string | undefined {
+  nameOf(entry: CatalogEntry): string | undefined {
     if (this.#held.has(entry)) return undefined;
     const { name, qualifiedName } = entry;
     const free = [name, qualifiedName].find((candidate) => !this.#client.has(candidate));
@@ -88,15 +108,18 @@ export class Offer {
   }
 }
 
-const underCatalogNames = perSnapshot((snapshot) => offerAs(snapshot, ({ name }) => name));
+const underCatalogNames = perSnapshot((snapshot) => offerAs(snapshot.entries, ({ name }) => name));
 
-function offerAs(snapshot: Snapshot, nameOf: (entry: CatalogEntry) => string | undefined): BridgeOffer {
+function offerAs(
+  all: readonly CatalogEntry[],
+  nameOf: (entry: CatalogEntry) => string | undefined,
+): BridgeOffer {
   const entries = new Map<string, CatalogEntry>();
-  for (const entry of snapshot.entries) {
+  for (const entry of all) {
     const name = nameOf(entry);
     if (name !== undefined) entries.set(name, entry);
   }
-  return { entries, tools: [...entries].map(([name, entry]) => asOffered(name, entry)) };
+  return { entries, list: [...entries.values()] };
 }
 
 /** A narrowed or clashing offer is new with each request, but its parts are not. */

@@ -76,6 +76,12 @@ export function allowedNames(choice: ChatRequest['toolChoice']): string[] | unde
     : undefined;
 }
 
+/** The names that a choice needs among the tools. */
+export function chosenNames(choice: ChatRequest['toolChoice']): string[] {
+  const name = isJsonObject(choice) ? definitionOf(choice).name : undefined;
+  return allowedNames(choice) ?? (typeof name === 'string' ? [name] : []);
+}
+
 function allowedTools(choice: ChatRequest['toolChoice']): JsonObject | undefined {
   return isJsonObject(choice) && isJsonObject(choice.allowed_tools) ? choice.allowed_tools : undefined;
 }

@@ -8,16 +8,9 @@ import type { ChatContext, ChatRequest } from './chat-request.js';
 import type { LoopEvent } from './events.js';
 import type { HandOffs } from './hand-offs.js';
 import type { Memories } from './memories.js';
-import { Offer } from './offer.js';
-import {
-  allowedNames,
-  bridgeGlobs,
-  bypassesLoop,
-  finishReason,
-  planRound,
-  wantsJson,
-} from './round-policy.js';
+import { bypassesLoop, finishReason, planRound, wantsJson } from './round-policy.js';
 import { runCalls } from './run-calls.js';
+import type { Selector } from './selection/selector.js';
 import { Transcript } from './transcript.js';
 import { VisibleText } from './visible-text.js';
 import { withDefaults } from './with-defaults.js';
@@ -25,6 +18,7 @@ import { withDefaults } from './with-defaults.js';
 export interface ToolLoopParts {
   models: Models;
   catalog: Catalog;
+  selector: Selector;
   handOffs: HandOffs;
   /** Only with `tools.remember`. */
   memories: Memories | undefined;
@@ -45,12 +39,13 @@ export class ToolLoop {
   }
 
   async *run(asked: ChatRequest, context: ChatContext): LoopEvents {
-    const { models, catalog, handOffs, memories, config } = this.#parts;
+    const { models, catalog, selector, handOffs, memories, config } = this.#parts;
     const request = withDefaults(asked, config);
     const route = await models.route(request.fields.model, context);
     const history = await handOffs.restore(request, context);
     const transcript = new Transcript(memories ? await memories.recall(request, history, context) : history);
-    let offer = await this.#offer(request, context);
+    const selection = selector.begin(request, context);
+    let offer = await selection.offer(transcript.messages());
     const text = new VisibleText(wantsJson(request) && offer.hasBridgeTools);
 
     try {
@@ -60,7 +55,8 @@ export class ToolLoop {
           isFirst: number === 0,
           isAtCap: reachedCap,
         });
-        const question = { ...plan, messages: transcript.messages(), native: request.native };
+        const messages = selection.instruct(transcript.messages());
+        const question = { ...plan, messages, native: request.native };
         if (bypassesLoop(request)) {
           yield { type: 'verbatim', response: await route.verbatim(question, context) };
           return;
@@ -81,7 +77,7 @@ export class ToolLoop {
 
         if (bridge.length > 0 && client.length === 0) {
           text.nextRound();
-          offer = await this.#offer(request, context);
+          offer = await selection.offer(transcript.messages());
           continue;
         }
 
@@ -98,22 +94,13 @@ export class ToolLoop {
           usage,
           bridgeCalls,
           reachedCap,
+          selection: selection.report,
         };
         return;
       }
     } catch (error) {
       throw transcript.ranTools && !context.signal.aborted ? notToBeRetried(error) : error;
     }
-  }
-
-  /** Made anew for each round, since a tool can change its server's list. */
-  async #offer(request: ChatRequest, context: ChatContext): Promise<Offer> {
-    const { catalog } = this.#parts;
-    const globs = bridgeGlobs(request);
-    let snapshot = globs?.length === 0 ? catalog.snapshot : await catalog.seenBy(context);
-    if (globs) snapshot = snapshot.matching(globs);
-    const allowed = allowedNames(request.toolChoice)?.map((name) => snapshot.find(name));
-    return new Offer(request.tools, allowed ? snapshot.filter((entry) => allowed.includes(entry)) : snapshot);
   }
 }
 

@@ -1,6 +1,15 @@
 import { z } from 'zod';
 import { flag, headers, httpUrl, lowerCase, text, timeout } from './values.js';
 
+export const MAX_INSTRUCTION_CHARS = 4000;
+
+const hints = {
+  /** Added to the system message when the tools are offered. */
+  instructions: z.string().trim().max(MAX_INSTRUCTION_CHARS).optional(),
+  /** Count in selection; and without one of them in the user's message, no instructions are added. */
+  keywords: z.array(text.pipe(z.string().trim().min(1))).default([]),
+};
+
 export const mcpServerSchema = z
   .strictObject({
     enabled: flag.default(true),
@@ -27,6 +36,9 @@ export const mcpServerSchema = z
     use_model: flag.default(true),
     /** How long a client may take over one of its questions. */
     answer_timeout: timeout.default(600),
+    ...hints,
+    /** By exact name, as the server lists them. */
+    per_tool: z.record(z.string(), z.strictObject(hints)).default({}),
   })
   .superRefine(({ enabled, type, command, url }, context) => {
     if (!enabled) return;

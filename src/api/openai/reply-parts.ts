@@ -18,6 +18,10 @@ export function identityOf({ id, created, model }: JsonObject, requestedModel: u
 }
 
 /** The reply's `toolspan` field. */
-export function toolspanField({ bridgeCalls, reachedCap }: Finish): JsonObject {
-  return reachedCap ? { calls: bridgeCalls, max_rounds_reached: true } : { calls: bridgeCalls };
+export function toolspanField({ bridgeCalls, reachedCap, selection }: Finish): JsonObject {
+  return {
+    calls: bridgeCalls,
+    ...(reachedCap && { max_rounds_reached: true }),
+    ...(selection && { selection }),
+  };
 }
