@@ -38,6 +38,7 @@ describe.each(MODES)('a %s conversation', (mode) => {
     expect(await runner.finalContent()).toBe('Sunny in Lisbon|The sum of 2 and 40 is 42.');
     expect(runner.messages.map(({ role }) => role)).toEqual(['user', 'assistant', 'tool', 'assistant']);
     expect(model.bodies[2].messages.map(({ role }) => role)).toEqual([
+      'system',
       'user',
       'assistant',
       'tool',

@@ -1,7 +1,7 @@
 """Serves all-MiniLM-L6-v2 as an OpenAI-style /v1/embeddings on loopback, and prints the port."""
 
 import json
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy
 import onnxruntime
@@ -25,6 +25,9 @@ def embed(text):
 
 
 class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
     def do_POST(self):
         texts = json.loads(self.rfile.read(int(self.headers["content-length"])))["input"]
         data = [{"index": index, "embedding": embed(text)} for index, text in enumerate(texts)]
@@ -39,6 +42,6 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
-server = HTTPServer(("127.0.0.1", 0), Handler)
+server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
 print(server.server_port, flush=True)
 server.serve_forever()

@@ -127,7 +127,9 @@ async function speed(method: Method, url?: string): Promise<void> {
     .join(' ')
     .repeat(3);
   const long = (run: number): string => pasted.slice(run * 300, run * 300 + 100_000);
-  for (const [name, message] of Object.entries({ short: (run: number) => queries[run], long })) {
+  const short = (run: number): string => queries[run];
+  // A repeated message has its vector in the cache, which leaves the ranking without the request.
+  for (const [name, message] of Object.entries({ short, long, repeated: short })) {
     const times: number[] = [];
     for (let run = 0; run < RUNS; run++) times.push(await cpuMs(() => select(message(run))));
     times.sort((a, b) => a - b);

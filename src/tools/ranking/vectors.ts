@@ -9,7 +9,11 @@ export function unit(values: readonly number[]): Float32Array {
 
 /** Four sums, since each addition to one would wait for the one before. */
 export function dot(left: Float32Array, right: Float32Array): number {
-  let [a, b, c, d, at] = [0, 0, 0, 0, 0];
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let at = 0;
   for (const end = left.length - 3; at < end; at += 4) {
     a += (left[at] ?? 0) * (right[at] ?? 0);
     b += (left[at + 1] ?? 0) * (right[at + 1] ?? 0);
