@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { answered, ask, clientTool, MODES, toolNames, user } from '../../support/chat.js';
 import { echoSource } from '../../support/echo-source.js';
+import { describeWithData, outsideData } from '../../support/files.js';
 import { startGateway, type TestGateway } from '../../support/gateway.js';
 import { until } from '../../support/until.js';
 
@@ -190,5 +192,44 @@ describe('with an embedding model', () => {
   test('a model that never answers does not hold up the reply', async () => {
     const gateway = await startHybrid(() => undefined);
     expect(await gateway.ranking()).toBe('lexical');
+  });
+});
+
+test('a tool that its server adds during a reply can be found, and the others keep their places', async () => {
+  const growing = echoSource('late');
+  let announce;
+  growing.start = async (onChange) => void (announce = onChange);
+  const gateway = await start({}, [...sources(), growing]);
+  gateway.model.script(
+    () => {
+      growing.tools = echoSource('late', 'translate').tools;
+      announce();
+      return { calls: [{ name: 'forecast' }] };
+    },
+    search('translation'),
+    OK,
+  );
+  await ask(gateway.openai, 'whole', weather);
+
+  const [first, ...later] = offers(gateway);
+  expect(later).toEqual([first, [...first, 'translate']]);
+});
+
+describeWithData('with 527 real tools', () => {
+  test('a search for its full name brings in each of them', async () => {
+    const tools = JSON.parse(readFileSync(outsideData('tools', 'mcp-tools.json'), 'utf8'));
+    const servers = [...new Set(tools.map(({ server }) => server))];
+    const own = servers.map((name, at) =>
+      echoSource(`s${at}`, ...tools.filter(({ server }) => server === name)),
+    );
+    const gateway = await start({ max_offered: 2 }, own);
+    for (const { name: server, tools: listed } of own) {
+      for (const { name, description } of listed) {
+        gateway.model.script(search(`${server}__${name}`), OK);
+        await ask(gateway.openai, 'whole');
+        const offered = gateway.model.bodies[1].tools.map((tool) => tool.function.description);
+        expect(offered).toContain(description);
+      }
+    }
   });
 });

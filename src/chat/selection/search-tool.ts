@@ -68,8 +68,8 @@ async function search(query: string, page: number, options: SearchOptions): Prom
   return { content: [{ type: 'text', text: paragraphs.filter(Boolean).join('\n\n') }] };
 }
 
-function summaryOf({ description = '' }: Tool): string {
-  const start = description.slice(0, SUMMARY_CHARS).replace(/[\ud800-\udbff]$/, '');
+function summaryOf({ description }: Tool): string {
+  const start = (description ?? '').slice(0, SUMMARY_CHARS).replace(/[\ud800-\udbff]$/, '');
   return start && `: ${start.replace(/\s+/g, ' ').trim()}`;
 }
 
