@@ -15,7 +15,8 @@ export function callsOf({ tool_calls: calls }: Message): JsonObject[] {
 }
 
 /** A round as the model must see it again: with its reasoning and signatures, which providers check. */
-export function assistantMessage({ fields }: Round, calls: readonly ToolCall[]): Message {
+export function assistantMessage(round: Round, calls: readonly ToolCall[]): Message {
+  const fields = round.thinksInContent ? withThinkingPart(round.fields) : round.fields;
   const kept = Object.fromEntries(
     Object.entries(fields).filter(
       ([key, value]) => isSubstantial(value) || (key === 'reasoning_content' && value === ''),
@@ -23,6 +24,12 @@ export function assistantMessage({ fields }: Round, calls: readonly ToolCall[]):
   );
   // Beside calls, some providers refuse an empty string and none refuses null.
   return { role: 'assistant', content: null, ...kept, tool_calls: calls.map(wireCall) };
+}
+
+function withThinkingPart({ reasoning_content: text, content, ...others }: JsonObject): JsonObject {
+  const thinking = { type: 'thinking', thinking: [{ type: 'text', text }] };
+  const said = isList(content) ? content : content ? [{ type: 'text', text: content }] : [];
+  return { ...others, content: [thinking, ...said] };
 }
 
 /** True when a round has fields that a client is likely to drop. */

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { PROVIDER_NAMES } from './providers.js';
+import { traitsSchema } from './traits-schema.js';
 import { count, flag, headers, headerValue, httpUrl, lowerCase, number, timeout } from './values.js';
 
 export const DEFAULT_BASE_URL = 'http://localhost:11434/v1';
@@ -6,7 +8,9 @@ export const DEFAULT_BASE_URL = 'http://localhost:11434/v1';
 export const inferenceServerSchema = z.strictObject({
   base_url: httpUrl.default(DEFAULT_BASE_URL),
   /** Default: detected. */
-  provider: z.preprocess(lowerCase, z.enum(['ollama', 'openai', 'openrouter', 'deepseek'])).optional(),
+  provider: z.preprocess(lowerCase, z.enum(PROVIDER_NAMES)).optional(),
+  /** These win over the provider's profile, and over what is learnt. */
+  traits: traitsSchema.default({}),
   api_key: headerValue.optional(),
   headers: headers.default({}),
   timeout: timeout.default(600),

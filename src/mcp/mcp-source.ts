@@ -53,6 +53,7 @@ export class McpSource implements ToolSource {
   instructions: string | undefined;
   readonly #isEnabled: boolean;
   readonly #log: Log;
+  readonly #warnedOf = new WeakSet<Tool>();
   readonly #lists: ServerLists;
   readonly #subscriptions: Subscriptions;
   readonly #supervisor: Supervisor;
@@ -121,6 +122,12 @@ export class McpSource implements ToolSource {
     );
     // A tool that unlocks others announces them before it returns; the next round should see them.
     if (tools.upToDate !== listed) await settlesWithin(tools.upToDate, RELIST_WAIT_MS);
+    if (tool?.outputSchema && !result.structuredContent && !result.isError && !this.#warnedOf.has(tool)) {
+      this.#warnedOf.add(tool);
+      this.#log.warn('A tool with an "outputSchema" gave no structured content. Its text is used.', {
+        tool: name,
+      });
+    }
     return readResult(result);
   }
 

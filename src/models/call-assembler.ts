@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { isJsonObject, tryParseJson, type JsonObject } from '../base/json.js';
+import { joinArguments } from './join-arguments.js';
 import { mergeFields } from './merge-fields.js';
 import { badReply } from './model-errors.js';
 import type { ToolCall } from './round.js';
@@ -10,10 +11,19 @@ interface Fragment extends ToolCall {
   index: number | undefined;
 }
 
+interface OpenCall extends ToolCall {
+  /** The arguments as they came. */
+  pieces: string[];
+}
+
 /** Puts tool calls together from their streamed fragments. Providers differ on what identifies one. */
 export class CallAssembler {
-  readonly #calls: ToolCall[] = [];
-  readonly #byIndex = new Map<number, ToolCall>();
+  readonly #calls: OpenCall[] = [];
+  readonly #byIndex = new Map<number, OpenCall>();
+
+  get isEmpty(): boolean {
+    return this.#calls.length === 0;
+  }
 
   /** `isWhole`: it comes from an unstreamed message, so it continues nothing. */
   add(raw: JsonObject, isWhole: boolean): void {
@@ -25,6 +35,7 @@ export class CallAssembler {
     // Some providers repeat the name in every fragment, and some split it.
     if (fragment.name !== call.name) call.name += fragment.name;
     call.arguments += fragment.arguments;
+    if (fragment.arguments !== '') call.pieces.push(fragment.arguments);
     mergeFields(call.extra, fragment.extra);
   }
 
@@ -33,29 +44,32 @@ export class CallAssembler {
     const ids = new Set<string>();
     return this.#calls
       .filter(({ name, arguments: text }) => name !== '' || text !== '')
-      .map((call) => {
+      .map(({ pieces, ...call }) => {
         // Nine letters and digits: the one form that every provider accepts.
         const id = call.id && !ids.has(call.id) ? call.id : randomBytes(5).toString('hex').slice(1);
         ids.add(id);
-        const isEmpty = call.kind === 'function' && call.arguments.trim() === '';
-        return { ...call, id, arguments: isEmpty ? '{}' : call.arguments };
+        if (call.kind === 'custom') return { ...call, id };
+        const text = joinArguments(pieces);
+        return { ...call, id, arguments: /^\s*(null\s*)?$/.test(text) ? '{}' : text };
       });
   }
 
-  #continuedBy({ index, id, name, arguments: text }: Fragment): ToolCall | undefined {
+  #continuedBy({ index, id, name, arguments: text }: Fragment): OpenCall | undefined {
     const sameId = id && index === undefined ? this.#calls.findLast((call) => call.id === id) : undefined;
     const call = sameId ?? (index === undefined ? this.#calls.at(-1) : this.#byIndex.get(index));
     if (!call || name === '' || call.name === '') return call;
     if (id && call.id && id !== call.id) return undefined;
+    // The same call, sent again or with its real arguments at last, must not run twice.
+    if (id && name === call.name && (call.arguments === '{}' || text.startsWith(call.arguments))) return call;
     // With no id to tell them apart, a name after complete arguments begins the next call.
-    const mayBeNext = index === undefined ? !id : text.trimStart().startsWith('{');
+    const mayBeNext = name !== call.name || (index === undefined && !id) || text.trimStart().startsWith('{');
     return mayBeNext && isCompleteObject(call.arguments) ? undefined : call;
   }
 
-  #open(): ToolCall {
+  #open(): OpenCall {
     if (this.#calls.length === MAX_CALLS)
       throw badReply(`has more than the limit of ${MAX_CALLS} tool calls`);
-    const call: ToolCall = { id: '', kind: 'function', name: '', arguments: '', extra: {} };
+    const call: OpenCall = { id: '', kind: 'function', name: '', arguments: '', pieces: [], extra: {} };
     this.#calls.push(call);
     return call;
   }

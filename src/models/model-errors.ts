@@ -9,6 +9,9 @@ import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 
 const HOW_TO_SET = 'set "inference_server.base_url" in the config, or OPENAI_BASE_URL';
 
+/** No retry and no change of detail helps a model that cannot call tools. */
+export const LACKS_TOOLS = /does not support tools|--tool-call-parser|--jinja/i;
+
 /** A failure of the model server, or of the way there. */
 export class ModelError extends GatewayError {
   /** Whether the same request may succeed a moment later. */
@@ -55,7 +58,7 @@ export function reportedError(
   http?: { status: number; url: string; headers: Record<string, string> },
 ): ModelError {
   const { message: text, code, ...fields } = errorObject(body);
-  const claimed = http?.status ?? Number(code);
+  const claimed = http?.status ?? (Number(code) || Number(fields.status_code));
   const status = Number.isInteger(claimed) && claimed >= 400 && claimed <= 599 ? claimed : 502;
   const own = typeof text === 'string' ? text.trim().slice(0, 10_000) : '';
 
@@ -77,7 +80,9 @@ export function reportedError(
     // A spent quota is also a 429, and 501 and 508 (a loop) are just as lasting.
     isTransient:
       (claimed === 429 && code !== 'insufficient_quota') ||
-      (claimed >= 500 && claimed !== 501 && claimed !== 508),
+      (claimed >= 500 && claimed !== 501 && claimed !== 508 && !LACKS_TOOLS.test(own)) ||
+      // Groq checks the model's calls itself, and the next sample may pass.
+      code === 'tool_use_failed',
   });
 }
 

@@ -11,8 +11,11 @@ import { ModelError, networkError, reportedError } from './model-errors.js';
 import type { ModelRequest, ModelResponse } from './model-request.js';
 import { detectOllama } from './ollama/detect-ollama.js';
 import { OLLAMA_FORMAT } from './ollama/ollama-format.js';
+import { Adaptation } from './providers/adaptation.js';
+import { KnownTraits } from './providers/known-traits.js';
 import type { RoundStream } from './read-round.js';
-import type { Delta, RoundRequest } from './round.js';
+import { isSubstantial } from './round-assembler.js';
+import type { Delta, Round, RoundRequest } from './round.js';
 import { OPENAI_FORMAT } from './wire-format.js';
 
 export interface ModelContext {
@@ -28,6 +31,8 @@ const BACKOFF = { firstMs: 250, maxMs: 8000 };
 /** A longer `Retry-After` is passed on to the caller instead of being waited out. */
 const MAX_RETRY_AFTER_MS = 30_000;
 const MAX_ERROR_BYTES = 1 << 20;
+const EMPTY_ANSWER =
+  'The model answered with nothing. Some servers do that when the prompt exceeds the context: raise its size there, or offer fewer tools.';
 
 /** An OpenAI-compatible model server, which may also speak Ollama's own API. */
 export class ModelServer {
@@ -37,6 +42,7 @@ export class ModelServer {
   readonly #base: { origin: string; path: string; query: string };
   readonly #headers: Record<string, string>;
   readonly #pool: Pool;
+  readonly #traits: KnownTraits;
   #isOllama: boolean | undefined;
 
   readonly #explain = (error: unknown): GatewayError =>
@@ -47,6 +53,7 @@ export class ModelServer {
   constructor(config: InferenceServerConfig) {
     const { origin, pathname, search } = new URL(config.base_url);
     this.config = config;
+    this.#traits = new KnownTraits(config);
     this.#isOllama = config.provider && config.provider === 'ollama';
     this.#base = { origin, path: pathname.replace(/\/+$/, ''), query: search.slice(1) };
     this.url = origin + this.#base.path;
@@ -67,13 +74,13 @@ export class ModelServer {
    */
   async *round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
     const format = request.native && (await this.isOllama(context)) ? OLLAMA_FORMAT : OPENAI_FORMAT;
-    const post = format.write(request);
-    for (let retries = 0; ; retries++) {
+    const adaptation = new Adaptation(request, format, this.#traits);
+    for (let retries = 0; ;) {
       const held: Delta[][] = [];
       let hasOutput = false;
       let body: ModelResponse['body'] | undefined;
       try {
-        ({ body } = await this.#send(post, context));
+        ({ body } = await this.#send(adaptation.post, context));
         const reader = format.read(body.on('error', ignore).iterator({ destroyOnReturn: false }));
         let step = await reader.next();
         for (; !step.done; step = await reader.next()) {
@@ -83,11 +90,14 @@ export class ModelServer {
         }
         // `[DONE]` ends the round, but only the body's own end frees the socket for the next.
         body.resume();
+        adaptation.succeeded(context.log);
+        if (isEmpty(step.value)) context.log.warn(EMPTY_ANSWER, { model: request.fields.model });
         if (!isLive) yield held.flat();
         return step.value;
       } catch (error) {
         body?.destroy();
-        await this.#backOff(error, hasOutput ? Infinity : retries, context);
+        if (!hasOutput && adaptation.cure(error)) continue;
+        await this.#backOff(error, hasOutput ? Infinity : retries++, context);
       }
     }
   }
@@ -167,6 +177,10 @@ export class ModelServer {
     log.warn('Retrying the model server', { error: error.message, wait_ms: Math.round(waitMs) });
     await sleep(waitMs, undefined, { signal });
   }
+}
+
+function isEmpty({ calls, fields }: Round): boolean {
+  return calls.length === 0 && !Object.values(fields).some(isSubstantial);
 }
 
 /** The iterator reports a body's errors; one that comes after the answer is of no interest. */

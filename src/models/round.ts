@@ -35,6 +35,8 @@ export interface Round {
   /** The assistant's message without its role and calls. */
   fields: JsonObject;
   calls: ToolCall[];
+  /** True when `reasoning_content` came as a part of the content, which is how it must go back. */
+  thinksInContent?: boolean;
   finishReason: string;
   usage: JsonObject | undefined;
   /** The choice's and the envelope's other fields, less those that a `Delta` already carried. */

@@ -1,5 +1,5 @@
 import { isJsonObject, isList, type JsonObject } from '../../base/json.js';
-import { plainSchema } from '../../tools/plain-schema.js';
+import { plainSchema } from '../../base/plain-schema.js';
 import { perSnapshot, type CatalogEntry, type Snapshot } from '../../tools/snapshot.js';
 
 const knownSchemas = perSnapshot(() => new WeakMap<CatalogEntry, JsonObject>());

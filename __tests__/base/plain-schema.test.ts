@@ -1,4 +1,4 @@
-import { plainSchema } from '../../src/tools/plain-schema.js';
+import { plainSchema } from '../../src/base/plain-schema.js';
 
 const string = { type: 'string' };
 const integer = { type: 'integer' };

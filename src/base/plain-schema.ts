@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import { isJsonObject, isList, type JsonObject } from './json.js';
 
 /** References can double a schema at each level; past these limits a subschema accepts anything. */
 const MAX_CHARS = 1_000_000;
