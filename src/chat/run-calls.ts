@@ -1,10 +1,12 @@
-import { exceededJsonLimit } from '../base/json-limits.js';
-import { isJsonObject, tryParseJson } from '../base/json.js';
+import { isJsonObject } from '../base/json.js';
+import { mendJson } from '../base/mend-json.js';
+import { mendTypes } from '../base/mend-types.js';
 import type { ToolCall } from '../models/round.js';
 import type { CallContext, Catalog } from '../tools/catalog.js';
 import { safeName } from '../tools/names.js';
 import type { CallToolResult } from '../tools/source.js';
 import type { BridgeCallReport } from './events.js';
+import { jsonFault } from './json-fault.js';
 import type { Offer } from './offer.js';
 import { resultForModel, type ModelResult, type ResultOptions } from './result-for-model.js';
 
@@ -33,20 +35,21 @@ async function answer(call: ToolCall, { catalog, offer, results, context }: RunO
   };
 
   const entry = offer.bridgeTool(call.name);
-  const args = exceededJsonLimit(call.arguments) ? undefined : tryParseJson(call.arguments);
+  const args = mendJson(call.arguments)?.value;
   let result: CallToolResult;
   let ms = 0;
   if (!entry) {
     result = refuse('unknown_tool', offer.snapshot.explainMiss(call.name, offer.names).message);
   } else if (!isJsonObject(args)) {
     const problem = args === undefined ? 'are not valid JSON' : 'must be a JSON object';
-    const sent = call.arguments.slice(0, 500);
+    const detail =
+      args === undefined ? jsonFault(call.arguments) : `You sent: ${call.arguments.slice(0, 500)}`;
     result = refuse(
       'invalid_arguments',
-      `The arguments for tool "${call.name}" ${problem}, so it was not run. You sent: ${sent}`,
+      `The arguments for tool "${call.name}" ${problem}, so it was not run. ${detail}`,
     );
   } else {
-    ({ result, ms } = await catalog.call(entry, args, context));
+    ({ result, ms } = await catalog.call(entry, mendTypes(args, entry.tool.inputSchema), context));
   }
 
   return {

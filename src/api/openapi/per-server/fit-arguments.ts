@@ -1,7 +1,6 @@
 import { isJsonObject, isList, type JsonObject } from '../../../base/json.js';
+import { unquote } from '../../../base/unquote.js';
 import { propertiesOf, requiredOf } from '../argument-schema.js';
-
-const DECIMAL = /^[+-]?\d+(\.\d+)?$/;
 
 /**
  * The leniency that mcpo's clients count on, at every depth: defaults are filled in, a quoted number
@@ -27,14 +26,7 @@ function fit(value: unknown, schema: JsonObject): unknown {
   const { items, prefixItems } = schema;
   if (isJsonObject(value)) return fitArguments(value, schema);
   if (isList(value) && isJsonObject(items) && !prefixItems) return value.map((item) => fit(item, items));
-  return typeof value === 'string' ? unquote(value, schema) : value;
-}
-
-function unquote(text: string, { type }: JsonObject): unknown {
-  if (type === 'boolean' && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
-  const isNumber = (type === 'number' || type === 'integer') && DECIMAL.test(text);
-  // A longer number would be rounded, so it stays text and is refused.
-  return isNumber && Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER ? Number(text) : text;
+  return typeof value === 'string' ? unquote(value, [schema.type]) : value;
 }
 
 function refusesNull({ type }: JsonObject): boolean {
