@@ -74,4 +74,22 @@ export const MIGRATIONS: Record<string, Migration> = {
       await db.schema.createIndex('conversations_by_use').on('conversations').column('used_at').execute();
     },
   },
+
+  '004-rate-windows-and-credentials': {
+    async up(db: Kysely<unknown>): Promise<void> {
+      await db.schema
+        .createTable('rate_windows')
+        .addColumn('caller', 'text', (column) => column.primaryKey())
+        .addColumn('ends_at', 'bigint', required)
+        .addColumn('requests', 'bigint', required)
+        .execute();
+      await db.schema
+        .createTable('credentials')
+        .addColumn('id', 'text', (column) => column.primaryKey())
+        .addColumn('holder', 'text', required)
+        .addColumn('held_until', 'bigint', required)
+        .addColumn('record', 'text', required)
+        .execute();
+    },
+  },
 };

@@ -21,6 +21,8 @@ export interface Tables {
     held_until: number;
     turns: string;
   };
+  rate_windows: { caller: string; ends_at: number; requests: number };
+  credentials: { id: string; holder: string; held_until: number; record: string };
   papers: { id: string; record: string; used_at: number };
 }
 
