@@ -16,6 +16,7 @@ export function createRedactor(config: Config, env: Environment): Redactor {
   return hide([
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
+    ...secretsInUrl(config.storage.url ?? ''),
     config.registry.ingest_model?.api_key,
     ...[config.inference_server, ...Object.values(config.inference_servers)].flatMap((model) => [
       model.api_key,

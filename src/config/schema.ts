@@ -64,7 +64,10 @@ export const configSchema = z
       .strictObject({
         url: z
           .string()
-          .regex(/^(file:.|:memory:$)/, 'expected "file:<path>" or ":memory:"')
+          .regex(
+            /^(file:.|:memory:$|postgres(ql)?:\/\/)/,
+            'expected "file:<path>", "postgres://..." or ":memory:"',
+          )
           .optional(),
       })
       .prefault({}),
