@@ -26,6 +26,7 @@ import { Models } from './models/routing/models.js';
 import { RegistrySource } from './registry/registry-source.js';
 import { openStore } from './store/open-store.js';
 import { Catalog } from './tools/catalog.js';
+import { Keyring } from './tools/keyring.js';
 import type { ToolSource } from './tools/source.js';
 
 export interface GatewayOptions {
@@ -56,6 +57,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const { env = process.env, logStream = process.stderr, sources: ownSources = [] } = options;
   const { config, warnings } = parseConfig(input);
   warnings.push(...checkSourceNames(config, ownSources));
+  const keyring = new Keyring(config);
   const redact = createRedactor(config, env);
   const log = Log.create({ level: config.logging.log_level, stream: logStream, redact });
   for (const warning of warnings) log.warn(warning);
@@ -78,6 +80,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const catalog = new Catalog({
     sources: [...registry, ...ownSources, ...servers],
     config: config.tools,
+    toolsOf: (callerId): readonly string[] | undefined => keyring.toolsOf(callerId),
     redact,
     log,
   });
@@ -94,9 +97,21 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     records: store.conversations,
     config: config.conversations,
   });
-  const keys = new Keys(config);
+  const keys = new Keys(keyring, config);
   const drain = new Drain();
-  const api = createServer({ config, catalog, loop, conversations, models, keys, drain, redact, log, via });
+  const api = createServer({
+    config,
+    catalog,
+    loop,
+    conversations,
+    models,
+    keys,
+    rateWindows: store.rateWindows,
+    drain,
+    redact,
+    log,
+    via,
+  });
 
   const ready = deferred();
   let closing: Promise<void> | undefined;

@@ -1,13 +1,16 @@
 import type { Server } from 'node:http';
 import express from 'express';
 import type { Log } from '../base/log.js';
+import type { RateWindows } from '../store/rate-windows.js';
 import { addConversationsDoor } from './conversations/conversations-door.js';
 import type { DoorParts } from './door.js';
 import { beginExchange } from './exchange.js';
+import { adminOnly } from './guards/admin.js';
 import { checkHost } from './guards/check-host.js';
 import { checkOrigin } from './guards/check-origin.js';
 import type { Drain } from './guards/drain.js';
 import type { Keys } from './guards/keys.js';
+import { limitRate } from './guards/rate-limit.js';
 import { refuseLoops } from './guards/refuse-loops.js';
 import { addMcpRestDoor } from './mcp-rest/mcp-rest-door.js';
 import { addMcpDoor } from './mcp/mcp-door.js';
@@ -30,6 +33,7 @@ import { stripRootPath } from './strip-root-path.js';
 
 export interface ServerParts extends Omit<DoorParts, 'body'> {
   keys: Keys;
+  rateWindows: RateWindows;
   drain: Drain;
   log: Log;
   via: string;
@@ -63,7 +67,8 @@ export function createServer(parts: ServerParts): ApiServer {
   addDocsPage(app, { ...parts, paths });
 
   // Every route below this line needs a key, so a new one cannot forget to ask.
-  app.use(askForKey, drain.guard());
+  app.use(askForKey, limitRate(parts.rateWindows), drain.guard());
+  app.use('/admin', adminOnly);
   addOpenAiDoor(app, doorParts);
   addConversationsDoor(app, doorParts);
   addVersion(app, config);

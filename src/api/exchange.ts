@@ -2,6 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { randomUUID } from 'node:crypto';
 import type { Log } from '../base/log.js';
 import { VIA_HEADER } from '../base/package-info.js';
+import type { Grant } from '../tools/keyring.js';
 
 /** What the guards have established about one request. It serves as the context of the work below. */
 export interface Exchange {
@@ -12,6 +13,8 @@ export interface Exchange {
   via: string;
   /** Identifies the caller's key; empty until the key guard has passed the request. */
   callerId: string;
+  grant: Grant | undefined;
+  mayUseModel: Grant['mayUseModel'];
   /** Who Open WebUI says that the user is. A model server may bill or limit by it. */
   relayedHeaders: Record<string, string> | undefined;
 }
@@ -50,6 +53,8 @@ export function beginExchange({ log: root, via }: { log: Log; via: string }): Re
       signal: left.signal,
       via: earlier ? `${earlier}, ${via}` : via,
       callerId: '',
+      grant: undefined,
+      mayUseModel: undefined,
       relayedHeaders: userHeadersOf(req),
     };
     res.locals = exchange;
@@ -66,7 +71,7 @@ export function beginExchange({ log: root, via }: { log: Log; via: string }): Re
         status: res.headersSent ? res.statusCode : 499,
         ms: Math.round(performance.now() - started),
       };
-      log[PROBES.has(path) ? 'debug' : 'info']('Request', fields);
+      exchange.log[PROBES.has(path) ? 'debug' : 'info']('Request', fields);
     });
     next();
   };

@@ -1,5 +1,6 @@
 import { GatewayError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
+import { checkModel } from '../models/check-model.js';
 import type { Round, RoundRequest } from '../models/round.js';
 import type { Models } from '../models/routing/models.js';
 import type { Route } from '../models/routing/route.js';
@@ -41,6 +42,8 @@ export class ToolLoop {
   async *run(asked: ChatRequest, context: ChatContext): LoopEvents {
     const { models, catalog, selector, handOffs, memories, config } = this.#parts;
     const request = withDefaults(asked, config);
+    checkModel(request.fields, context);
+    if (request.native) checkModel({ ...request.native, model: request.fields.model }, context);
     const route = await models.route(request.fields.model, context);
     const history = await handOffs.restore(request, context);
     const transcript = new Transcript(memories ? await memories.recall(request, history, context) : history);

@@ -1,7 +1,7 @@
-import { Keys } from '../api/guards/keys.js';
 import { VERSION } from '../base/package-info.js';
 import { modelServersOf } from '../config/model-servers.js';
 import type { Config } from '../config/schema.js';
+import { Keyring } from '../tools/keyring.js';
 
 /** What to paste into each kind of client, and what the gateway was started with. */
 export function banner({ url, config, sources }: { url: string; config: Config; sources: string[] }): string {
@@ -19,7 +19,7 @@ export function banner({ url, config, sources }: { url: string; config: Config; 
       ...models.map(({ origin, pathname }) => ['Model server', origin + pathname]),
       ['MCP servers', Object.keys(config.mcp_servers).join(', ') || 'none yet: add them under "mcp_servers"'],
       ['Gadget registry', config.registry.enabled ? `${url}/gadgets` : 'off'],
-      ['API key', new Keys(config).areRequired ? 'required' : 'not required'],
+      ['API key', new Keyring(config).isEmpty ? 'not required' : 'required'],
     ],
   ];
   const blocks = sections.map((rows) =>

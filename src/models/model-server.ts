@@ -7,6 +7,7 @@ import { VERSION, VIA_HEADER } from '../base/package-info.js';
 import { readStart } from '../base/read-start.js';
 import { backoffMs } from '../base/wait.js';
 import type { InferenceServerConfig } from '../config/schema.js';
+import type { ModelRights } from './check-model.js';
 import { ModelError, networkError, reportedError } from './model-errors.js';
 import type { ModelRequest, ModelResponse } from './model-request.js';
 import { detectOllama } from './ollama/detect-ollama.js';
@@ -18,7 +19,7 @@ import { isSubstantial } from './round-assembler.js';
 import type { Delta, Round, RoundRequest } from './round.js';
 import { OPENAI_FORMAT } from './wire-format.js';
 
-export interface ModelContext {
+export interface ModelContext extends ModelRights {
   signal: AbortSignal;
   log: Log;
   /** The gateways that this request has passed through, this one last. */

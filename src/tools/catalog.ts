@@ -19,7 +19,6 @@ import type {
   ReadResourceResult,
   ResourceListener,
   SourceCall,
-  SourceStatus,
   Tool,
   ToolSource,
 } from './source.js';
@@ -36,6 +35,8 @@ export interface CallOutcome {
 export interface CatalogOptions {
   sources: readonly ToolSource[];
   config: Config['tools'];
+  /** The globs that a caller's key is limited to, if it is. */
+  toolsOf?: (callerId: string) => readonly string[] | undefined;
   redact: Redactor;
   log: Log;
 }
@@ -87,28 +88,22 @@ export class Catalog {
     this.#isReady = true;
   }
 
-  /** The snapshot; during start-up, after a brief wait for the first connections. */
-  async settled(): Promise<Snapshot> {
+  /**
+   * The one place that decides what a caller sees, and so what it can reach. During start-up it waits
+   * briefly for the first connections.
+   */
+  async seenBy(caller: Caller): Promise<Snapshot> {
     if (this.#startupWait) await this.#startupWait;
-    return this.#snapshot;
+    return this.seenNowBy(caller);
   }
 
-  /** The one place that decides what a caller sees, and so what it can reach. Every key sees everything. */
-  seenBy(_caller: Caller): Promise<Snapshot> {
-    return this.settled();
+  seenNowBy({ callerId }: Caller): Snapshot {
+    const globs = this.#options.toolsOf?.(callerId);
+    return globs ? this.#snapshot.grantedBy(globs) : this.#snapshot;
   }
 
   onChange(listener: (kind: ListKind) => void): void {
     this.#listeners.add(listener);
-  }
-
-  statuses(): Record<string, SourceStatus & { tools: number }> {
-    return Object.fromEntries(
-      this.#options.sources.map((source) => [
-        source.name,
-        { ...source.status(), tools: source.tools.length },
-      ]),
-    );
   }
 
   /** Never throws: whatever goes wrong is in the outcome. */

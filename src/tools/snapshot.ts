@@ -4,7 +4,7 @@ import { compileGlob } from '../base/glob.js';
 import { qualify, safeName } from './names.js';
 import { PromptSet } from './prompt-set.js';
 import { ResourceSet } from './resource-set.js';
-import type { Tool, ToolSource } from './source.js';
+import type { SourceStatus, Tool, ToolSource } from './source.js';
 
 export interface CatalogEntry extends Named {
   /** As its source lists it, under the source's name for it. */
@@ -23,6 +23,7 @@ export class Snapshot {
   readonly entries: readonly CatalogEntry[];
   readonly prompts: PromptSet;
   readonly resources: ResourceSet;
+  readonly #granted = new WeakMap<readonly string[], Snapshot>();
   #byName: Map<string, CatalogEntry> | undefined;
 
   private constructor({ sources, entries, prompts, resources }: Contents) {
@@ -67,6 +68,30 @@ export class Snapshot {
     );
   }
 
+  /** What a key with these globs sees. A server's prompts and resources come with any tool of it, or with `<server>__*`. */
+  grantedBy(globs: readonly string[]): Snapshot {
+    let granted = this.#granted.get(globs);
+    if (!granted) {
+      const tools = this.matching(globs);
+      const servers = new Set(tools.entries.map(({ source }) => source));
+      granted = tools.from(
+        (source) => servers.has(source) || globs.some((glob) => compileGlob(glob)(qualify(source.name, ''))),
+      );
+      this.#granted.set(globs, granted);
+    }
+    return granted;
+  }
+
+  /** Each server's state, and how many of these tools are its. */
+  statuses(): Record<string, SourceStatus & { tools: number }> {
+    return Object.fromEntries(
+      this.sources.map((source) => [
+        source.name,
+        { ...source.status(), tools: this.entries.filter((entry) => entry.source === source).length },
+      ]),
+    );
+  }
+
   /** By catalog name or qualified name, also as written before it was made safe. */
   find(name: string): CatalogEntry | undefined {
     this.#byName ??= new Map(
@@ -93,7 +118,7 @@ export class Snapshot {
     if (sharing.length > 0) {
       const choices = sharing.map((entry) => entry.qualifiedName).join(', ');
       return new GatewayError(
-        `More than one server has a tool "${name}". Call it by its full name: ${choices}.`,
+        `${sharing.length > 1 ? `More than one server has a tool "${name}". Call it` : `Call "${name}"`} by its full name: ${choices}.`,
         {
           status: 404,
           code: 'ambiguous_tool',

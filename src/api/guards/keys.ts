@@ -1,10 +1,8 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Request, RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
+import { ANYONE, type Grant, type Keyring } from '../../tools/keyring.js';
 import { exchangeOf, headerOf } from '../exchange.js';
-
-const ANYONE = 'anonymous';
 
 /** mcp-cli cannot send headers. Elsewhere a key in the URL is refused, since URLs end up in logs. */
 const TAKES_KEY_IN_QUERY = /^\/(mcp|sse|mcp-server\/sse(\/messages)?)\/?$/;
@@ -12,45 +10,41 @@ const TAKES_KEY_IN_QUERY = /^\/(mcp|sse|mcp-server\/sse(\/messages)?)\/?$/;
 /** What a browser loads by itself, and so with the Basic credentials that it has asked its user for. */
 const PAGE_OR_DOCUMENT = /^\/$|\/(docs(\/[^/]*)?|openapi\.json|ai-plugin\.json)$/;
 
-/** The gateway's API keys. */
+/** Finds out whose key a request has. */
 export class Keys {
-  readonly #keys: { digest: Buffer; callerId: string }[];
+  readonly #keyring: Keyring;
   readonly #isStrict: boolean;
 
-  constructor({ api_key, security: { auth } }: Config) {
-    this.#isStrict = auth.strict;
-    const named = auth.enabled === false ? [] : auth.api_keys.map(({ key }) => key);
-    this.#keys = [...(api_key ? [api_key] : []), ...named].map((key) => {
-      const digest = sha256(key);
-      // Hashed again, so that the store does not hold the value that requests are checked against.
-      return { digest, callerId: sha256(digest).toString('hex').slice(0, 32) };
-    });
+  constructor(keyring: Keyring, { security }: Config) {
+    this.#keyring = keyring;
+    this.#isStrict = security.auth.strict;
   }
 
   get areRequired(): boolean {
-    return this.#keys.length > 0;
+    return !this.#keyring.isEmpty;
   }
 
-  /** The id of the caller behind a request, or `undefined` if it may not enter. */
-  identify(req: Request): string | undefined {
+  /** What the caller behind a request may do, or `undefined` if it may not enter. */
+  identify(req: Request): Grant | undefined {
     if (!this.areRequired) return ANYONE;
-    // Digests have one length, and every key is compared, so timing tells nothing.
-    const digest = sha256(
-      presentedKey(req) ?? (this.#takesBasic(req) ? basicPassword(req) : undefined) ?? '',
-    );
-    return this.#keys.filter((key) => timingSafeEqual(key.digest, digest))[0]?.callerId;
+    const key = presentedKey(req) ?? (this.#takesBasic(req) ? basicPassword(req) : undefined);
+    return key ? this.#keyring.find(key) : undefined;
   }
 
   /** A wrong key gets 403 in place of 401 where `isMcpoRoute` says so, as mcpo's clients expect. */
   guard(isMcpoRoute: (req: Request) => boolean): RequestHandler {
     return (req, res, next) => {
-      const callerId = this.identify(req);
-      if (callerId === undefined) {
+      const grant = this.identify(req);
+      if (!grant) {
         // A wrong Basic password stays 401, or the browser would not ask again.
         const status = presentedKey(req) !== undefined && isMcpoRoute(req) ? 403 : 401;
         throw refusal(req, { status, takesBasic: this.#takesBasic(req) });
       }
-      exchangeOf(res).callerId = callerId;
+      const exchange = exchangeOf(res);
+      exchange.grant = grant;
+      exchange.callerId = grant.callerId;
+      exchange.mayUseModel = grant.mayUseModel;
+      if (grant !== ANYONE) exchange.log = exchange.log.with({ caller: grant.name });
       next();
     };
   }
@@ -93,8 +87,4 @@ function refusal(
       headers: { 'www-authenticate': takesBasic ? 'Basic realm="Toolspan", Bearer' : 'Bearer' },
     },
   );
-}
-
-function sha256(data: string | Buffer): Buffer {
-  return createHash('sha256').update(data).digest();
 }

@@ -4,6 +4,7 @@ import { serveStdio, StdioServerTransport } from '@modelcontextprotocol/server/s
 import type { Log } from '../../base/log.js';
 import type { Config } from '../../config/schema.js';
 import type { CallContext, Catalog } from '../../tools/catalog.js';
+import { STDIO_CALLER } from '../../tools/keyring.js';
 import type { ResourceListener } from '../../tools/source.js';
 import { buildServer } from './build-server.js';
 import { RoundTrips } from './round-trips.js';
@@ -18,15 +19,12 @@ export interface StdioParts {
   output: Writable;
 }
 
-/** Whoever can start the process can read its config, so there is no key to ask for. */
-const CALLER_ID = 'stdio';
-
 /** Serves one client of either era. Settles when it has left. */
 export async function serveStdioDoor({ config, catalog, log, input, output }: StdioParts): Promise<void> {
   const { max_body_mb: maxMegabytes, max_sessions: maxWaiting } = config.network;
   const transport = new StdioServerTransport(input, output, { maxBufferSize: maxMegabytes * 2 ** 20 });
   const roundTrips = new RoundTrips(maxWaiting);
-  const caller = { log, callerId: CALLER_ID };
+  const caller = { log, callerId: STDIO_CALLER };
   let server: Server | undefined;
 
   serveStdio(

@@ -2,6 +2,7 @@ import type { RequestHandler, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
 import type { LoopEvents } from '../../chat/tool-loop.js';
+import { checkModel } from '../../models/check-model.js';
 import type { Delta } from '../../models/round.js';
 import { JSON_CONTENT } from '../../models/wire-format.js';
 import type { DoorParts } from '../door.js';
@@ -73,6 +74,7 @@ function lines(chunks: readonly JsonObject[]): string {
 /** With no messages, Ollama loads the model, or unloads it. Other servers see to that themselves. */
 async function loadOrUnload(request: OllamaRequest, res: Response, parts: DoorParts): Promise<void> {
   const exchange = exchangeOf(res);
+  checkModel(request, exchange);
   const { server, model } = await parts.models.route(request.model, exchange);
   if (await server.isOllama(exchange)) {
     const body = JSON.stringify({ ...request, model });

@@ -2,6 +2,7 @@ import type { ErrorRequestHandler, IRouter } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf } from '../exchange.js';
+import { adminOnly } from '../guards/admin.js';
 import { reportError, sendJson } from '../respond.js';
 import { chat } from './chat.js';
 import { relay, type OllamaRoute } from './relay.js';
@@ -11,7 +12,7 @@ import { running, show, tags, version } from './stand-ins.js';
 const MODEL_USING_ROUTES: OllamaRoute[] = [
   { method: 'get', path: '/api/version', standIn: version },
   { method: 'get', path: '/api/tags', standIn: tags, among: 'merged' },
-  { method: 'get', path: '/api/ps', standIn: running },
+  { method: 'get', path: '/api/ps', standIn: running, among: 'listing' },
   { method: 'post', path: '/api/show', standIn: show, among: 'by-model' },
   { method: 'post', path: '/api/generate', among: 'by-model' },
   { method: 'post', path: '/api/embed', among: 'by-model' },
@@ -30,8 +31,8 @@ const MODEL_CHANGING_ROUTES: OllamaRoute[] = [
 
 export function addOllamaDoor(app: IRouter, parts: DoorParts): void {
   app.post('/api/chat', chat(parts));
-  for (const route of [...MODEL_USING_ROUTES, ...MODEL_CHANGING_ROUTES])
-    app[route.method](route.path, relay(route, parts));
+  for (const route of MODEL_USING_ROUTES) app[route.method](route.path, relay(route, parts));
+  for (const route of MODEL_CHANGING_ROUTES) app[route.method](route.path, adminOnly, relay(route, parts));
 
   // An MCP server called "api" has routes of its own below this path.
   if (!('api' in parts.config.mcp_servers)) {

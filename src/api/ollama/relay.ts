@@ -16,7 +16,7 @@ export interface OllamaRoute {
   path: string;
   standIn?: StandIn;
   /** What happens among several servers. Default: the first that is Ollama gets it. */
-  among?: 'merged' | 'by-model';
+  among?: 'merged' | 'listing' | 'by-model';
   /** Its body is a model file, of any size: it streams through. */
   isUpload?: boolean;
 }
@@ -65,8 +65,10 @@ async function destinationOf(
   models: Models,
   context: ModelContext,
 ): Promise<{ server?: ModelServer; body?: Buffer | undefined }> {
-  if (models.only) return (await models.only.isOllama(context)) ? { server: models.only, body: bytes } : {};
-  if (among === 'merged') return {};
+  if (models.only && !context.mayUseModel)
+    return (await models.only.isOllama(context)) ? { server: models.only, body: bytes } : {};
+  // Ollama's own lists would show a limited key every model.
+  if (among === 'merged' || (among === 'listing' && context.mayUseModel)) return {};
   if (among === 'by-model' && bytes) {
     const routed = await routeBody({ bytes, json: parseJsonBody(bytes) }, models, context);
     return (await routed.server.isOllama(context)) ? routed : {};

@@ -21,7 +21,7 @@ export function relay(parts: DoorParts): RequestHandler {
     if (isJson) headers['content-type'] = 'application/json';
     const exchange = exchangeOf(res);
     const { server, body } = await routeBody(
-      { bytes, json: isJson && parseJsonBody(bytes) },
+      { bytes, json: isJson && parseJsonBody(bytes), contentType: headers['content-type'] },
       parts.models,
       exchange,
     );
@@ -36,7 +36,7 @@ export function listModels(
   return async (req, res) => {
     const { models } = parts;
     const exchange = exchangeOf(res);
-    if (models.only)
+    if (models.only && !exchange.mayUseModel)
       return pipeResponse(
         await models.only.request({ ...relayed(req), method: 'GET' }, exchange),
         res,

@@ -1,5 +1,7 @@
 import type { IRouter } from 'express';
+import type { JsonObject } from '../../base/json.js';
 import type { Catalog } from '../../tools/catalog.js';
+import { ANYONE, type Grant } from '../../tools/keyring.js';
 import type { Drain } from '../guards/drain.js';
 import type { Keys } from '../guards/keys.js';
 import { sendJson } from '../respond.js';
@@ -10,10 +12,8 @@ export function addProbes(
   { catalog, keys, drain }: { catalog: Catalog; keys: Keys; drain: Drain },
 ): void {
   app.get('/health', (req, res) => {
-    const details =
-      keys.identify(req) === undefined
-        ? {}
-        : { tools: catalog.snapshot.entries.length, servers: catalog.statuses() };
+    const grant = keys.identify(req);
+    const details = grant && detailsFor(grant, catalog);
     // MCP-Bridge's clients read `unhealthy_events`. A server that is down is not one, there or here.
     sendJson(res, 200, { status: 'ok', unhealthy_events: [], ...details });
   });
@@ -22,4 +22,14 @@ export function addProbes(
     const status = drain.hasBegun ? 'draining' : catalog.isReady ? 'ready' : 'starting';
     sendJson(res, status === 'ready' ? 200 : 503, { status });
   });
+}
+
+/** Why a server is down, and what it wrote to stderr, is for those who run the gateway. */
+function detailsFor(grant: Grant, catalog: Catalog): JsonObject {
+  const seen = catalog.seenNowBy(grant);
+  const servers = Object.entries(seen.statuses()).map(([name, { error, stderr, ...status }]) => [
+    name,
+    grant.isAdmin || grant === ANYONE ? { ...status, error, stderr } : status,
+  ]);
+  return { tools: seen.entries.length, servers: Object.fromEntries(servers) };
 }

@@ -48,8 +48,13 @@ export class Models {
     });
   }
 
-  /** One list of all servers' models and aliases. A name that is taken gets its server's before it. */
+  /** The models and aliases that the caller may use. */
   async list(context: ModelContext): Promise<ListedModel[]> {
+    return (await this.#merged(context)).filter(({ id }) => context.mayUseModel?.(id) ?? true);
+  }
+
+  /** A name that is taken gets its server's before it. */
+  async #merged(context: ModelContext): Promise<ListedModel[]> {
     if (this.only) return fetchModels(this.only, context);
     await Promise.all(this.#hosts.map(({ list }) => list.refresh(RECHECK_MS, context)));
     const merged = new Map<string, ListedModel>();
