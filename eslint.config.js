@@ -8,7 +8,8 @@ import tseslint from 'typescript-eslint';
 /** What each part of `src/` may import, besides itself and the base. */
 const LAYERS = {
   'index.ts': ['gateway.ts', 'api', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
-  'gateway.ts': ['api', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
+  'reloader.ts': ['mcp', 'tools'],
+  'gateway.ts': ['reloader.ts', 'api', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
   api: ['chat', 'models', 'mcp', 'registry', 'tools', 'store'],
   chat: ['models', 'tools', 'store'],
   mcp: ['tools', 'store'],

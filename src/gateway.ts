@@ -18,12 +18,13 @@ import { ToolLoop } from './chat/tool-loop.js';
 import { checkSourceNames } from './config/check-source-names.js';
 import { DEFAULT_BASE_URL } from './config/model-schema.js';
 import { parseConfig } from './config/parse-config.js';
-import { createRedactor } from './config/redactor.js';
+import { Secrets } from './config/redactor.js';
 import type { Config, ConfigInput } from './config/schema.js';
 import type { Environment } from './config/variables.js';
-import { McpSource } from './mcp/mcp-source.js';
+import { Servers } from './mcp/servers.js';
 import { Models } from './models/routing/models.js';
 import { RegistrySource } from './registry/registry-source.js';
+import { Reloader } from './reloader.js';
 import { openStore } from './store/open-store.js';
 import { Catalog } from './tools/catalog.js';
 import { Keyring } from './tools/keyring.js';
@@ -48,6 +49,8 @@ export interface Gateway {
   listen(): Promise<string>;
   /** In place of `listen()`: starts the MCP servers, and serves one MCP client until its input ends. */
   serveStdio(input: Readable, output: Writable): Promise<void>;
+  /** Applies another config's MCP servers and keys. One that is not valid is refused with a `StartupError`. */
+  reload(config: ConfigInput, env?: Environment): Promise<void>;
   /** Lets running requests finish, for up to `network.drain_timeout` or until `hurry` aborts; then stops everything. */
   close(hurry?: AbortSignal): Promise<void>;
 }
@@ -58,7 +61,8 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const { config, warnings } = parseConfig(input);
   warnings.push(...checkSourceNames(config, ownSources));
   const keyring = new Keyring(config);
-  const redact = createRedactor(config, env);
+  const secrets = new Secrets().add(config, env);
+  const { redact } = secrets;
   const log = Log.create({ level: config.logging.log_level, stream: logStream, redact });
   for (const warning of warnings) log.warn(warning);
 
@@ -69,16 +73,14 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     log.warn('"inference_servers" is set, so "inference_server" and its variables are not used.');
   }
   const sample = createSampler({ models, config, via });
-  const servers = Object.entries(config.mcp_servers).map(
-    ([name, server]) =>
-      new McpSource({ name, config: server, env, via, toolLists: store.toolLists, sample, redact, log }),
-  );
+  const servers = new Servers({ configs: config.mcp_servers, env, via, store, sample, redact, log });
   const askModel = ingestModel(config.registry, { models, log, via, redact });
   const registry = config.registry.enabled
     ? [new RegistrySource({ config: config.registry, store, askModel, log })]
     : [];
+  const fixedSources = [...registry, ...ownSources];
   const catalog = new Catalog({
-    sources: [...registry, ...ownSources, ...servers],
+    sources: [...fixedSources, ...servers.slots],
     config: config.tools,
     toolsOf: (callerId): readonly string[] | undefined => keyring.toolsOf(callerId),
     redact,
@@ -97,6 +99,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     records: store.conversations,
     config: config.conversations,
   });
+  const reloader = new Reloader({ config, fixedSources, servers, catalog, keyring, secrets, log });
   const keys = new Keys(keyring, config);
   const drain = new Drain();
   const api = createServer({
@@ -106,7 +109,8 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     conversations,
     models,
     keys,
-    rateWindows: store.rateWindows,
+    servers,
+    store,
     drain,
     redact,
     log,
@@ -121,7 +125,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     const finished = Promise.all([drain.requests.idle(), catalog.running.idle()]);
     await settlesWithin(finished, config.network.drain_timeout * 1000, hurry);
     await api.close();
-    await Promise.all([catalog.close(), models.close()]);
+    await Promise.all([catalog.close(), servers.close(), models.close()]);
     await store.close();
     ready.resolve();
   }
@@ -145,6 +149,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
       void catalog.start().then(ready.resolve);
       return serveStdioDoor({ config, catalog, log, input, output });
     },
+    reload: (next, nextEnv = env) => (closing ? Promise.resolve() : reloader.reload(next, nextEnv)),
     close: (hurry) => (closing ??= close(hurry)),
   };
 }

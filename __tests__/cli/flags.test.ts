@@ -95,7 +95,6 @@ test('stdio takes the same flags, and writes only MCP messages to stdout', async
     .split('\n')
     .map((line) => JSON.parse(line));
   expect(messages.find(({ id }) => id === 2).result.content[0].text).toBe('hi');
-  expect(output.stderr).toContain('--reload has no effect');
 });
 
 test.each([

@@ -1,5 +1,5 @@
 import { parseConfig } from '../../src/config/parse-config.js';
-import { createRedactor } from '../../src/config/redactor.js';
+import { Secrets } from '../../src/config/redactor.js';
 import { startGateway } from '../support/gateway.js';
 import { user } from '../support/chat.js';
 import { fixtureServer } from '../support/servers.js';
@@ -19,12 +19,12 @@ test.each([
   [server({ command: 'x', args: [`--api-key=${SECRET}`] })],
   [server({ command: 'x', args: [`postgres://me:${SECRET}@db.test/main`] })],
 ])('the secret in %j is hidden', (config) => {
-  expect(createRedactor(parseConfig(config).config, {})(`a ${SECRET} b`)).toBe('a *** b');
+  expect(new Secrets().add(parseConfig(config).config, {}).redact(`a ${SECRET} b`)).toBe('a *** b');
 });
 
 test("the environment's secrets are hidden, and ordinary values and placeholders are not", () => {
   const env = { MY_TOKEN: SECRET, HOME: '/home/me', OPENAI_API_KEY: 'ollama' };
-  expect(createRedactor(parseConfig({}).config, env)(`${SECRET} /home/me ollama`)).toBe(
+  expect(new Secrets().add(parseConfig({}).config, env).redact(`${SECRET} /home/me ollama`)).toBe(
     '*** /home/me ollama',
   );
 });

@@ -1,7 +1,7 @@
 import type { Server } from 'node:http';
 import express from 'express';
 import type { Log } from '../base/log.js';
-import type { RateWindows } from '../store/rate-windows.js';
+import { addAdminDoor } from './admin/admin-door.js';
 import { addConversationsDoor } from './conversations/conversations-door.js';
 import type { DoorParts } from './door.js';
 import { beginExchange } from './exchange.js';
@@ -33,7 +33,6 @@ import { stripRootPath } from './strip-root-path.js';
 
 export interface ServerParts extends Omit<DoorParts, 'body'> {
   keys: Keys;
-  rateWindows: RateWindows;
   drain: Drain;
   log: Log;
   via: string;
@@ -67,9 +66,10 @@ export function createServer(parts: ServerParts): ApiServer {
   addDocsPage(app, { ...parts, paths });
 
   // Every route below this line needs a key, so a new one cannot forget to ask.
-  app.use(askForKey, limitRate(parts.rateWindows), drain.guard());
+  app.use(askForKey, limitRate(parts.store.rateWindows), drain.guard());
   app.use('/admin', adminOnly);
   addOpenAiDoor(app, doorParts);
+  addAdminDoor(app, doorParts);
   addConversationsDoor(app, doorParts);
   addVersion(app, config);
   addOpenApiDoor(app, doorParts, servers);

@@ -2,6 +2,8 @@ import type { Redactor } from '../config/redactor.js';
 import type { Config } from '../config/schema.js';
 import type { Conversations } from '../chat/conversations.js';
 import type { ToolLoop } from '../chat/tool-loop.js';
+import type { Servers } from '../mcp/servers.js';
+import type { Store } from '../store/open-store.js';
 import type { Models } from '../models/routing/models.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { BodyReader } from './read-body.js';
@@ -13,6 +15,8 @@ export interface DoorParts {
   loop: ToolLoop;
   conversations: Conversations;
   models: Models;
+  servers: Servers;
+  store: Store;
   body: BodyReader;
   redact: Redactor;
 }

@@ -8,7 +8,7 @@ export class Queues {
     return this.#queues.get(key)?.length ?? 0;
   }
 
-  async run<T>(key: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  async run<T>(key: string, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
     const queue = this.#queues.get(key) ?? { length: 0, last: Promise.resolve() };
     const [earlier, done] = [queue.last, deferred()];
     // One that gives up waiting must not let those behind it overtake those ahead.
@@ -17,7 +17,7 @@ export class Queues {
     this.#queues.set(key, queue);
     try {
       await settlesWithin(earlier, Infinity, signal);
-      signal.throwIfAborted();
+      signal?.throwIfAborted();
       return await work();
     } finally {
       done.resolve();

@@ -22,7 +22,7 @@ export function closeOnExit(gateway: Gateway): void {
     }
   };
 
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => stop(signal));
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => stop(signal));
 
   process.on('uncaughtException', (error) => {
     gateway.log.error('Unexpected failure', { stack: error.stack });

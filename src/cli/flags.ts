@@ -15,6 +15,8 @@ export interface Flag {
 export const FLAGS: Record<string, Flag[]> = {
   'Options:': [
     { usage: '-c, --config <file>', help: 'config file (default: ./config.json or another usual name)' },
+    { usage: '--hot-reload', help: "apply edits to the config's MCP servers and keys, as SIGHUP does" },
+    { usage: '--reload', help: 'the same as --hot-reload', hidden: true },
     { usage: '--host <host>', help: 'address to listen on (default: 127.0.0.1)', key: 'network.host' },
     {
       usage: '-p, --port <port>',

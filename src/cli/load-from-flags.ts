@@ -1,6 +1,5 @@
 import { StartupError } from '../base/errors.js';
 import { transportName } from '../config/dialects/aliases.js';
-import { WITHOUT_EFFECT } from '../config/dialects/without-effect.js';
 import { loadConfig, type LoadedConfig } from '../config/load-config.js';
 import type { Setting } from '../config/settings.js';
 import { jsonOrText } from '../config/text-values.js';
@@ -43,12 +42,8 @@ export async function loadFromFlags({ flags, file, command }: CommandLine): Prom
     serverEnvFile: values('--env-path').at(-1),
   });
   const needCommand = command.length > 0 ? [] : ['--type', '--server-type', '--header'];
-  const warn = (names: string[], why: string): string[] =>
-    names.filter((name) => given.has(name)).map((name) => `${name} has no effect${why}.`);
-  loaded.warnings.push(
-    ...warn(WITHOUT_EFFECT.flags, ': restart Toolspan to apply a changed config'),
-    ...warn(needCommand, ' without a server after --'),
-  );
+  const idle = needCommand.filter((name) => given.has(name));
+  loaded.warnings.push(...idle.map((name) => `${name} has no effect without a server after --.`));
   return loaded;
 }
 

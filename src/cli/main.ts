@@ -2,10 +2,9 @@
 import { Command, Option } from 'commander';
 import { StartupError } from '../base/errors.js';
 import { VERSION } from '../base/package-info.js';
-import { WITHOUT_EFFECT } from '../config/dialects/without-effect.js';
-import type { LoadedConfig } from '../config/load-config.js';
 import { jsonOrText } from '../config/text-values.js';
 import { FLAGS, type Flag } from './flags.js';
+import type { ConfigSource } from './follow-config.js';
 
 const argv = process.argv.slice(2);
 const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
@@ -21,11 +20,11 @@ const program = new Command('toolspan')
 // The commands' modules are loaded on use, so that --help and --version answer at once.
 define(
   program.command('serve', { isDefault: true }).description('run the gateway (the default)'),
-  async (loaded) => (await import('./serve.js')).serve(loaded),
+  async (source) => (await import('./serve.js')).serve(source),
 );
 define(
   program.command('stdio').description('serve the tools as one MCP server on stdin and stdout'),
-  async (loaded) => (await import('./stdio.js')).serveStdio(loaded),
+  async (source) => (await import('./stdio.js')).serveStdio(source),
 );
 program.addHelpText('after', () => `\n${program.commands[0]?.helpInformation() ?? ''}`);
 
@@ -39,7 +38,7 @@ try {
   process.exitCode = 1;
 }
 
-function define(command: Command, run: (loaded: LoadedConfig) => Promise<unknown>): void {
+function define(command: Command, run: (source: ConfigSource) => Promise<unknown>): void {
   const options = Object.entries({ ...FLAGS, unlisted: unlistedFlags() }).flatMap(([heading, flags]) =>
     flags.map((flag) => {
       const option = new Option(flag.usage, flag.help).helpGroup(heading).hideHelp(flag.hidden ?? false);
@@ -58,17 +57,21 @@ function define(command: Command, run: (loaded: LoadedConfig) => Promise<unknown
         return values ? [{ flag, values: values === true ? [] : values }] : [];
       });
       const { loadFromFlags } = await import('./load-from-flags.js');
-      await run(await loadFromFlags({ flags, file, command: serverCommand }));
+      const load = loadFromFlags.bind(undefined, { flags, file, command: serverCommand });
+      await run({ load, isWatched: Boolean(given.hotReload ?? given.reload) });
     });
 }
 
-/** Dotted keys such as `--network.port`, and other bridges' flags that do nothing here. */
+/** Dotted keys such as `--network.port`. */
 function unlistedFlags(): Flag[] {
   const keys = new Set(ours.flatMap((arg) => /^--(\w+(?:\.[\w-]+)+)(?:=|$)/.exec(arg)?.[1] ?? []));
-  return [
-    ...[...keys].map((key) => ({ usage: `--${key} <value>`, key, read: jsonOrText })),
-    ...WITHOUT_EFFECT.flags.map((usage) => ({ usage })),
-  ].map((flag) => ({ ...flag, help: '', hidden: true }));
+  return [...keys].map((key) => ({
+    usage: `--${key} <value>`,
+    key,
+    read: jsonOrText,
+    help: '',
+    hidden: true,
+  }));
 }
 
 /** In mcpo these two take a value. Printing the help and exiting with 0 would hide why nothing is served. */

@@ -1,15 +1,11 @@
-import type { LoadedConfig } from '../config/load-config.js';
-import { createGateway } from '../gateway.js';
 import { banner } from './banner.js';
-import { closeOnExit } from './close-on-exit.js';
+import type { ConfigSource } from './follow-config.js';
+import { startGateway } from './start-gateway.js';
 
-export async function serve({ config, warnings, sources, env }: LoadedConfig): Promise<void> {
-  const gateway = await createGateway(config, { env });
-  for (const warning of warnings) gateway.log.warn(warning);
-  closeOnExit(gateway);
+export async function serve(source: ConfigSource): Promise<void> {
+  const { gateway, loaded } = await startGateway(source);
   try {
-    const url = await gateway.listen();
-    process.stdout.write(banner({ url, config, sources }));
+    process.stdout.write(banner({ ...loaded, url: await gateway.listen() }));
   } catch (error) {
     await gateway.close();
     throw error;

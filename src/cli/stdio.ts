@@ -1,12 +1,9 @@
-import type { LoadedConfig } from '../config/load-config.js';
-import { createGateway } from '../gateway.js';
-import { closeOnExit } from './close-on-exit.js';
+import type { ConfigSource } from './follow-config.js';
+import { startGateway } from './start-gateway.js';
 
 /** Serves one MCP client on stdin and stdout, until stdin closes. The log goes to stderr. */
-export async function serveStdio({ config, warnings, env }: LoadedConfig): Promise<void> {
-  const gateway = await createGateway(config, { env });
-  for (const warning of warnings) gateway.log.warn(warning);
-  closeOnExit(gateway);
+export async function serveStdio(source: ConfigSource): Promise<void> {
+  const { gateway } = await startGateway(source);
   await gateway.serveStdio(process.stdin, process.stdout);
   // Nobody is left to take the results of running calls.
   await gateway.close(AbortSignal.abort());

@@ -11,9 +11,23 @@ const SECRET_NAME =
 const PLACEHOLDERS = new Set(['ollama', 'unauthenticated', 'lm-studio', 'not-needed', 'application/json']);
 const SHORTEST_SECRET = 6;
 
-/** Hides every secret that the config or the environment holds, wherever a text repeats it. */
-export function createRedactor(config: Config, env: Environment): Redactor {
-  return hide([
+/** Every secret that a config or the environment has held while we run. */
+export class Secrets {
+  readonly #found = new Set<string | undefined>();
+  #hide = hide([]);
+
+  /** Hides them wherever a text repeats them. */
+  readonly redact: Redactor = (text) => this.#hide(text);
+
+  add(config: Config, env: Environment): this {
+    for (const secret of secretsOf(config, env)) this.#found.add(secret);
+    this.#hide = hide([...this.#found]);
+    return this;
+  }
+}
+
+function secretsOf(config: Config, env: Environment): (string | undefined)[] {
+  return [
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
     ...secretsInUrl(config.storage.url ?? ''),
@@ -26,7 +40,7 @@ export function createRedactor(config: Config, env: Environment): Redactor {
     ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
     ...secretsOfMineru(config.registry.papers.mineru),
     ...secretsAmong(Object.entries(env)),
-  ]);
+  ];
 }
 
 /** For what MinerU says, which reaches the model. */

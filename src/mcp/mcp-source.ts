@@ -6,7 +6,7 @@ import { settlesWithin } from '../base/wait.js';
 import type { Redactor } from '../config/redactor.js';
 import type { McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
-import type { ToolLists } from '../store/tool-lists.js';
+import type { Store } from '../store/open-store.js';
 import { CallError } from '../tools/call-error.js';
 import type {
   CallToolResult,
@@ -36,7 +36,7 @@ export interface McpSourceOptions {
   config: McpServerConfig;
   env: Environment;
   via: string;
-  toolLists: ToolLists;
+  store: Store;
   sample: Sample;
   redact: Redactor;
   log: Log;
@@ -61,7 +61,7 @@ export class McpSource implements ToolSource {
   #onChange: ((kind: ListKind) => void) | undefined;
 
   constructor(options: McpSourceOptions) {
-    const { name, config, toolLists } = options;
+    const { name, config, store } = options;
     this.name = name;
     this.timeout = config.timeout;
     this.#isEnabled = config.enabled;
@@ -77,7 +77,7 @@ export class McpSource implements ToolSource {
     this.#lists = new ServerLists({
       server: name,
       config,
-      store: toolLists,
+      store: store.toolLists,
       signal: this.#closed.signal,
       log: this.#log,
       onChange: (kind): void => this.#onChange?.(kind),

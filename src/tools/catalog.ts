@@ -22,6 +22,7 @@ import type {
   Tool,
   ToolSource,
 } from './source.js';
+import { LIST_KINDS } from './source.js';
 
 export type { CallContext, Caller };
 
@@ -51,12 +52,15 @@ export class Catalog {
   readonly #argumentCheck = new ArgumentCheck();
   readonly #listeners = new Set<(kind: ListKind) => void>();
   readonly #closed = new AbortController();
+  readonly #started = new WeakSet<ToolSource>();
+  #sources: readonly ToolSource[];
   #snapshot: Snapshot;
   #startupWait: Promise<unknown> | undefined;
   #isReady = false;
 
   constructor(options: CatalogOptions) {
     this.#options = options;
+    this.#sources = options.sources;
     this.#snapshot = Snapshot.of(options.sources, options.config.default_server);
   }
 
@@ -70,22 +74,26 @@ export class Catalog {
 
   /** Starts all sources at once. Settles when each has had its first try, or after 30 s. */
   async start(): Promise<void> {
-    const { sources, config, log } = this.#options;
-    const tried = Promise.all(
-      sources.map(async (source) => {
-        try {
-          await source.start((kind = 'tools') => this.#rebuild(kind));
-        } catch (error) {
-          log.error(`Tool source "${source.name}" did not start: ${messageOf(error)}`);
-        }
-      }),
-    );
+    const { config } = this.#options;
+    const tried = this.#startNew();
     // Counted from here and not per request, so that one hung server does not slow every request.
     this.#startupWait = settlesWithin(tried, config.startup_wait * 1000, this.#closed.signal).then(() => {
       this.#startupWait = undefined;
     });
     await settlesWithin(tried, READY_AFTER_MS, this.#closed.signal);
     this.#isReady = true;
+  }
+
+  /** Serves these from now on. Whoever made a source that is left out closes it. */
+  replaceSources(sources: readonly ToolSource[]): void {
+    if (
+      sources.length === this.#sources.length &&
+      sources.every((source, at) => source === this.#sources[at])
+    )
+      return;
+    this.#sources = sources;
+    this.announce();
+    void this.#startNew();
   }
 
   /**
@@ -100,6 +108,11 @@ export class Catalog {
   seenNowBy({ callerId }: Caller): Snapshot {
     const globs = this.#options.toolsOf?.(callerId);
     return globs ? this.#snapshot.grantedBy(globs) : this.#snapshot;
+  }
+
+  /** Tells MCP clients that every list may have changed, as it does when keys do. */
+  announce(): void {
+    for (const kind of LIST_KINDS) this.#rebuild(kind);
   }
 
   onChange(listener: (kind: ListKind) => void): void {
@@ -187,11 +200,27 @@ export class Catalog {
 
   async close(): Promise<void> {
     this.#closed.abort();
-    await Promise.allSettled(this.#options.sources.map((source) => source.close()));
+    await Promise.allSettled(this.#sources.map((source) => source.close()));
+  }
+
+  async #startNew(): Promise<void> {
+    const fresh = this.#closed.signal.aborted
+      ? []
+      : this.#sources.filter((source) => !this.#started.has(source));
+    await Promise.all(
+      fresh.map(async (source) => {
+        this.#started.add(source);
+        try {
+          await source.start((kind = 'tools') => this.#rebuild(kind));
+        } catch (error) {
+          this.#options.log.error(`Tool source "${source.name}" did not start: ${messageOf(error)}`);
+        }
+      }),
+    );
   }
 
   #rebuild(kind: ListKind): void {
-    this.#snapshot = Snapshot.of(this.#options.sources, this.#options.config.default_server);
+    this.#snapshot = Snapshot.of(this.#sources, this.#options.config.default_server);
     for (const listener of this.#listeners) listener(kind);
   }
 

@@ -27,7 +27,8 @@ export type {
 };
 
 /** Templates count as resources. */
-export type ListKind = 'tools' | 'prompts' | 'resources';
+export const LIST_KINDS = ['tools', 'prompts', 'resources'] as const;
+export type ListKind = (typeof LIST_KINDS)[number];
 export type CompletionQuery = Pick<CompleteRequestParams, 'ref' | 'argument' | 'context'>;
 export type ResourceListener = (uri: string) => void;
 

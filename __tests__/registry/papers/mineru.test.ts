@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { parseConfig } from '../../../src/config/parse-config.js';
 import { papersSchema } from '../../../src/config/papers-schema.js';
-import { createRedactor } from '../../../src/config/redactor.js';
+import { Secrets } from '../../../src/config/redactor.js';
 import { runMineru } from '../../../src/registry/papers/mineru/run-mineru.js';
 import { onCleanup } from '../../support/cleanup.js';
 import { linesOf, ROOT, tempFolder } from '../../support/files.js';
@@ -141,6 +141,6 @@ test('the config needs one way to reach MinerU, and its keys are hidden', () => 
     { command: 'x', env: { MINERU_API_KEY: 'hush-123456' } },
     { command: 'x', args: ['{input}', '{output}', '--api-key', 'hush-123456'] },
   ]) {
-    expect(createRedactor(parse(mineru), {})('a hush-123456')).toBe('a ***');
+    expect(new Secrets().add(parse(mineru), {})('a hush-123456')).toBe('a ***').redact;
   }
 });
