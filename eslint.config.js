@@ -9,8 +9,9 @@ import tseslint from 'typescript-eslint';
 const LAYERS = {
   'index.ts': ['gateway.ts', 'api', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
   'reloader.ts': ['mcp', 'tools'],
-  'gateway.ts': ['reloader.ts', 'api', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
-  api: ['chat', 'models', 'mcp', 'registry', 'tools', 'store'],
+  'gateway.ts': ['reloader.ts', 'api', 'telemetry', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
+  api: ['telemetry', 'chat', 'models', 'mcp', 'registry', 'tools', 'store'],
+  telemetry: ['chat', 'tools'],
   chat: ['models', 'tools', 'store'],
   mcp: ['tools', 'store'],
   registry: ['tools', 'store'],

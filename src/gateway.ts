@@ -26,6 +26,9 @@ import { Models } from './models/routing/models.js';
 import { RegistrySource } from './registry/registry-source.js';
 import { Reloader } from './reloader.js';
 import { openStore } from './store/open-store.js';
+import { Metrics } from './telemetry/metrics.js';
+import { observeLoop } from './telemetry/observe-loop.js';
+import type { Observer } from './telemetry/observer.js';
 import { Catalog } from './tools/catalog.js';
 import { Keyring } from './tools/keyring.js';
 import type { ToolSource } from './tools/source.js';
@@ -78,15 +81,23 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const registry = config.registry.enabled
     ? [new RegistrySource({ config: config.registry, store, askModel, log })]
     : [];
+  const metrics = new Metrics(() => catalog.snapshot);
+  // Loaded only when asked for: OpenTelemetry would add to every start.
+  const traces = config.telemetry.enabled
+    ? new (await import('./telemetry/traces.js')).Traces(config.telemetry, log)
+    : undefined;
+  const observers: Observer[] = traces ? [metrics, traces] : [metrics];
   const fixedSources = [...registry, ...ownSources];
-  const catalog = new Catalog({
+  const catalog: Catalog = new Catalog({
     sources: [...fixedSources, ...servers.slots],
     config: config.tools,
     toolsOf: (callerId): readonly string[] | undefined => keyring.toolsOf(callerId),
+    logsArguments: config.logging.tool_arguments,
+    onCall: (context, report): void => observers.forEach((observer) => observer.callEnded(context, report)),
     redact,
     log,
   });
-  const loop = new ToolLoop({
+  const toolLoop = new ToolLoop({
     models,
     catalog,
     selector: new Selector({ models, catalog, config }),
@@ -94,6 +105,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     memories: config.tools.remember ? new Memories(store.handOffs) : undefined,
     config,
   });
+  const loop = observeLoop(toolLoop, observers, config.defaults.model);
   const conversations = new Conversations({
     loop,
     records: store.conversations,
@@ -111,6 +123,8 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     keys,
     servers,
     store,
+    metrics,
+    observers,
     drain,
     redact,
     log,
@@ -125,7 +139,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     const finished = Promise.all([drain.requests.idle(), catalog.running.idle()]);
     await settlesWithin(finished, config.network.drain_timeout * 1000, hurry);
     await api.close();
-    await Promise.all([catalog.close(), servers.close(), models.close()]);
+    await Promise.all([catalog.close(), servers.close(), models.close(), traces?.close()]);
     await store.close();
     ready.resolve();
   }

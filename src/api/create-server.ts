@@ -1,6 +1,8 @@
 import type { Server } from 'node:http';
 import express from 'express';
 import type { Log } from '../base/log.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import type { Observer } from '../telemetry/observer.js';
 import { addAdminDoor } from './admin/admin-door.js';
 import { addConversationsDoor } from './conversations/conversations-door.js';
 import type { DoorParts } from './door.js';
@@ -25,6 +27,7 @@ import { addPluginManifest } from './openapi/plugin-manifest.js';
 import { ownRoutesOf } from './own-routes.js';
 import { addGreeting, addVersion } from './probes/about.js';
 import { addProbes } from './probes/probes.js';
+import { addStats } from './probes/stats.js';
 import { BodyReader } from './read-body.js';
 import { addRegistryDoor } from './registry/registry-door.js';
 import { notFound, renderError } from './respond.js';
@@ -33,6 +36,8 @@ import { stripRootPath } from './strip-root-path.js';
 
 export interface ServerParts extends Omit<DoorParts, 'body'> {
   keys: Keys;
+  metrics: Metrics;
+  observers: readonly Observer[];
   drain: Drain;
   log: Log;
   via: string;
@@ -72,6 +77,7 @@ export function createServer(parts: ServerParts): ApiServer {
   addAdminDoor(app, doorParts);
   addConversationsDoor(app, doorParts);
   addVersion(app, config);
+  addStats(app, { ...doorParts, metrics: parts.metrics });
   addOpenApiDoor(app, doorParts, servers);
   addMcpRestDoor(app, doorParts);
   addRegistryDoor(app, doorParts);

@@ -12,7 +12,7 @@ import type { BodyReader } from './read-body.js';
 export interface DoorParts {
   config: Config;
   catalog: Catalog;
-  loop: ToolLoop;
+  loop: Pick<ToolLoop, 'run'>;
   conversations: Conversations;
   models: Models;
   servers: Servers;

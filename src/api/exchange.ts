@@ -2,6 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { randomUUID } from 'node:crypto';
 import type { Log } from '../base/log.js';
 import { VIA_HEADER } from '../base/package-info.js';
+import type { Observer } from '../telemetry/observer.js';
 import type { Grant } from '../tools/keyring.js';
 
 /** What the guards have established about one request. It serves as the context of the work below. */
@@ -40,7 +41,15 @@ function userHeadersOf(req: Request): Record<string, string> | undefined {
 }
 
 /** The first middleware: gives a request its id, its signal, and its line in the log. */
-export function beginExchange({ log: root, via }: { log: Log; via: string }): RequestHandler {
+export function beginExchange({
+  log: root,
+  via,
+  observers,
+}: {
+  log: Log;
+  via: string;
+  observers: readonly Observer[];
+}): RequestHandler {
   return (req, res, next) => {
     const started = performance.now();
     const offered = headerOf(req, 'x-request-id') ?? '';
@@ -60,19 +69,43 @@ export function beginExchange({ log: root, via }: { log: Log; via: string }): Re
     res.locals = exchange;
     res.setHeader('x-request-id', id);
 
+    const isProbe = PROBES.has(req.path);
+    for (const observer of isProbe ? [] : observers) {
+      if (observer.requestBegan)
+        exchange.relayedHeaders = {
+          ...exchange.relayedHeaders,
+          ...observer.requestBegan(exchange, req.headers),
+        };
+    }
+
     // The path only: the query may hold a key.
     const { method, path } = req;
     res.once('close', () => {
       if (!res.writableFinished) left.abort();
       // 499 is what proxies log when the client left first.
-      const fields = {
+      const status = res.headersSent ? res.statusCode : 499;
+      const ended = performance.now();
+      exchange.log[isProbe ? 'debug' : 'info']('Request', {
         method,
         path,
-        status: res.headersSent ? res.statusCode : 499,
-        ms: Math.round(performance.now() - started),
+        status,
+        ms: Math.round(ended - started),
+      });
+      const report = {
+        method,
+        route: routeOf(req, path),
+        status,
+        caller: exchange.grant?.name,
+        started,
+        ended,
       };
-      exchange.log[PROBES.has(path) ? 'debug' : 'info']('Request', fields);
+      for (const observer of observers) observer.requestEnded(exchange, report);
     });
     next();
   };
+}
+
+function routeOf(req: Request, path: string): string {
+  const patterns = [(req.route as { path: string | string[] } | undefined)?.path ?? 'other'].flat();
+  return patterns.find((pattern) => pattern === path) ?? patterns.at(-1) ?? 'other';
 }

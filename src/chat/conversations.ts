@@ -21,7 +21,7 @@ export interface Utterance extends Pick<ChatRequest, 'fields' | 'toolGlobs'> {
 }
 
 export interface ConversationParts {
-  loop: ToolLoop;
+  loop: Pick<ToolLoop, 'run'>;
   records: ConversationRecords;
   config: Config['conversations'];
 }

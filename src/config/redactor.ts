@@ -31,6 +31,7 @@ function secretsOf(config: Config, env: Environment): (string | undefined)[] {
     config.api_key,
     ...config.security.auth.api_keys.map(({ key }) => key),
     ...secretsInUrl(config.storage.url ?? ''),
+    ...secretsAmong(Object.entries(config.telemetry.headers)),
     config.registry.ingest_model?.api_key,
     ...[config.inference_server, ...Object.values(config.inference_servers)].flatMap((model) => [
       model.api_key,

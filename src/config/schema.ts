@@ -8,8 +8,9 @@ import {
   samplingSchema,
 } from './model-schema.js';
 import { apiKey, securitySchema } from './security-schema.js';
+import { telemetrySchema } from './telemetry-schema.js';
 import { toolsSchema } from './tools-schema.js';
-import { count, httpUrl, lowerCase, number, seconds, timeout } from './values.js';
+import { count, flag, httpUrl, lowerCase, number, seconds, timeout } from './values.js';
 
 const LOG_LEVEL_ALIASES = new Map<unknown, string>([
   ['warning', 'warn'],
@@ -89,7 +90,10 @@ export const configSchema = z
         session_timeout: timeout.default(3600),
       })
       .prefault({}),
-    logging: z.strictObject({ log_level: logLevel.default('info') }).prefault({}),
+    logging: z
+      .strictObject({ log_level: logLevel.default('info'), tool_arguments: flag.default(false) })
+      .prefault({}),
+    telemetry: telemetrySchema.prefault({}),
     api_key: apiKey.optional(),
     security: securitySchema.prefault({}),
   })

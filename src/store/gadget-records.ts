@@ -1,4 +1,4 @@
-import type { SelectQueryBuilder } from 'kysely';
+import { sql, type SelectQueryBuilder } from 'kysely';
 import type { Database, Tables } from './tables.js';
 
 export type GadgetRow = Tables['gadgets'];
@@ -30,6 +30,17 @@ export class GadgetRecords {
       .where('name', '=', name)
       .where('version', '=', version)
       .executeTakeFirst();
+  }
+
+  async counts(): Promise<{ gadgets: number; versions: number; changes: number }> {
+    return this.#db
+      .selectFrom('gadgets')
+      .select(({ fn }) => [
+        fn.count<number>('name').distinct().as('gadgets'),
+        fn.countAll<number>().as('versions'),
+        sql<number>`(select count(*) from gadget_changes)`.as('changes'),
+      ])
+      .executeTakeFirstOrThrow();
   }
 
   /** False if that version exists. */

@@ -33,15 +33,27 @@ export interface CallOutcome {
   ms: number;
 }
 
+/** Times are from `performance.now()`. */
+export interface CallReport {
+  server: string;
+  tool: string;
+  outcome: string;
+  started: number;
+  ended: number;
+}
+
 export interface CatalogOptions {
   sources: readonly ToolSource[];
   config: Config['tools'];
   /** The globs that a caller's key is limited to, if it is. */
   toolsOf?: (callerId: string) => readonly string[] | undefined;
+  logsArguments?: boolean;
+  onCall?: (context: CallContext, report: CallReport) => void;
   redact: Redactor;
   log: Log;
 }
 
+const MAX_LOGGED_CHARS = 10_000;
 const MAX_RETRIES = 2;
 const READY_AFTER_MS = 30_000;
 
@@ -133,9 +145,22 @@ export class Catalog {
       const error = this.#toCallError(thrown);
       outcome = { error, result: { content: [{ type: 'text', text: error.message }], isError: true } };
     }
-    const ms = Math.round(performance.now() - started);
-    const verdict = outcome.error?.failure ?? (outcome.result.isError ? 'error' : 'ok');
-    context.log.info('Tool call', { server: entry.source.name, tool: entry.tool.name, outcome: verdict, ms });
+    const ended = performance.now();
+    const ms = Math.round(ended - started);
+    const what = {
+      server: entry.source.name,
+      tool: entry.tool.name,
+      outcome: outcome.error?.failure ?? (outcome.result.isError ? 'error' : 'ok'),
+    };
+    // The audit line. The context's log says who called.
+    context.log.info('Tool call', {
+      ...what,
+      ms,
+      arguments: this.#options.logsArguments
+        ? this.#options.redact(JSON.stringify(args)).slice(0, MAX_LOGGED_CHARS)
+        : undefined,
+    });
+    this.#options.onCall?.(context, { ...what, started, ended });
     return { ...outcome, ms };
   }
 

@@ -225,9 +225,9 @@ describe('a message names the line and the key as they were written', () => {
 
 test('keys without an effect load with a warning each', async () => {
   const a = { url: URL_A, oauth: {}, client_header_forwarding: { enabled: true }, auth: { type: 'oauth2' } };
-  const warnings = await warningsOf({ telemetry: { enabled: true }, mcpServers: { a } });
+  const warnings = await warningsOf({ ollama: { contextLength: 4096 }, mcpServers: { a } });
   expect(warnings.map((text) => /: (\S+) has no effect/.exec(text)?.[1])).toEqual([
-    'telemetry',
+    'ollama.contextLength',
     ...['oauth', 'client_header_forwarding', 'auth'].map((key) => `mcpServers.a.${key}`),
   ]);
 });

@@ -44,7 +44,10 @@ export class Keys {
       exchange.grant = grant;
       exchange.callerId = grant.callerId;
       exchange.mayUseModel = grant.mayUseModel;
-      if (grant !== ANYONE) exchange.log = exchange.log.with({ caller: grant.name });
+      exchange.log = exchange.log.with({
+        caller: grant.name,
+        user: exchange.relayedHeaders?.['x-openwebui-user-id']?.slice(0, 200),
+      });
       next();
     };
   }

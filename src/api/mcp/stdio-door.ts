@@ -24,7 +24,7 @@ export async function serveStdioDoor({ config, catalog, log, input, output }: St
   const { max_body_mb: maxMegabytes, max_sessions: maxWaiting } = config.network;
   const transport = new StdioServerTransport(input, output, { maxBufferSize: maxMegabytes * 2 ** 20 });
   const roundTrips = new RoundTrips(maxWaiting);
-  const caller = { log, callerId: STDIO_CALLER };
+  const caller = { log: log.with({ caller: STDIO_CALLER }), callerId: STDIO_CALLER };
   let server: Server | undefined;
 
   serveStdio(

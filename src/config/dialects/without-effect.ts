@@ -1,6 +1,6 @@
 /** These load with a warning: their author expects something that Toolspan does not do. */
 export const WITHOUT_EFFECT = {
-  keys: ['telemetry', 'ollama.contextLength'],
+  keys: ['ollama.contextLength'],
   serverKeys: ['oauth', 'client_header_forwarding', 'sandboxEnabled'],
   authTypes: ['oauth2'],
 };
