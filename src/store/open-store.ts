@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { ConversationRecords } from './conversation-records.js';
+import { CredentialRecords } from './credential-records.js';
 import { GadgetRecords } from './gadget-records.js';
 import { HandOffRecords } from './hand-off-records.js';
 import { openDatabase } from './open-database.js';
@@ -17,6 +18,7 @@ export interface Store {
   papers: PaperRecords;
   conversations: ConversationRecords;
   rateWindows: RateWindows;
+  credentials: CredentialRecords;
   close: () => Promise<void>;
 }
 
@@ -44,6 +46,7 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
     papers,
     conversations,
     rateWindows,
+    credentials: new CredentialRecords(db),
     close: async (): Promise<void> => {
       clearInterval(sweeper);
       // libsql leaves its log behind. Emptying it makes a copy of the main file a whole backup.

@@ -1,0 +1,53 @@
+import type { Database } from './tables.js';
+
+/** The right to change one record. It lapses, so a process that dies does not keep it. */
+export interface Lease {
+  id: string;
+  holder: string;
+}
+
+export const LEASE_MS = 30_000;
+const NO_RECORD = '';
+
+/** OAuth tokens as text, one record for each remote server. */
+export class CredentialRecords {
+  readonly #db: Database;
+
+  constructor(db: Database) {
+    this.#db = db;
+  }
+
+  async find(id: string): Promise<string | undefined> {
+    const row = await this.#db
+      .selectFrom('credentials')
+      .select('record')
+      .where('id', '=', id)
+      .where('record', '!=', NO_RECORD)
+      .executeTakeFirst();
+    return row?.record;
+  }
+
+  /** False while another holds the record. */
+  async take({ id, holder }: Lease): Promise<boolean> {
+    const now = Date.now();
+    const held = { holder, held_until: now + LEASE_MS };
+    const { numInsertedOrUpdatedRows: taken } = await this.#db
+      .insertInto('credentials')
+      .values({ id, ...held, record: NO_RECORD })
+      .onConflict((conflict) =>
+        conflict.column('id').doUpdateSet(held).where('credentials.held_until', '<', now),
+      )
+      .executeTakeFirst();
+    return taken === 1n;
+  }
+
+  /** Ends a lease, with the new record if there is one. False if the lease was lost. */
+  async release({ id, holder }: Lease, record?: string): Promise<boolean> {
+    const { numUpdatedRows } = await this.#db
+      .updateTable('credentials')
+      .set({ holder: '', held_until: 0, ...(record === undefined ? {} : { record }) })
+      .where((where) => where.and({ id, holder }))
+      .executeTakeFirst();
+    return numUpdatedRows === 1n;
+  }
+}
