@@ -141,6 +141,6 @@ test('the config needs one way to reach MinerU, and its keys are hidden', () => 
     { command: 'x', env: { MINERU_API_KEY: 'hush-123456' } },
     { command: 'x', args: ['{input}', '{output}', '--api-key', 'hush-123456'] },
   ]) {
-    expect(new Secrets().add(parse(mineru), {})('a hush-123456')).toBe('a ***').redact;
+    expect(new Secrets().add(parse(mineru), {}).redact('a hush-123456')).toBe('a ***');
   }
 });
