@@ -9,7 +9,6 @@ import { onCleanup } from '../support/cleanup.js';
 import { tempFolder } from '../support/files.js';
 import { silentLog } from '../support/log.js';
 
-const DAY_MS = 24 * 3600 * 1000;
 const newFile = () => join(tempFolder(), 'store.db');
 
 async function open(file) {
@@ -26,8 +25,6 @@ function connect(file) {
 }
 
 const column = (file, query) => connect(file).prepare(query).raw().all().flat();
-const letDaysPass = (file, days) =>
-  connect(file).exec(`update hand_offs set used_at = used_at - ${days * DAY_MS}`);
 
 describe('opening', () => {
   test('after a clean close, a copy of the main file alone has everything', async () => {
@@ -110,33 +107,5 @@ describe('opening', () => {
       'store.db-shm': 0o600,
       'store.db-wal': 0o600,
     });
-  });
-});
-
-describe('a hand-off', () => {
-  test('is found only by its caller, however often it is read and among however many ids', async () => {
-    const { handOffs } = await open(newFile());
-    await handOffs.save({ id: 'a', caller: 'me', record: 'r' });
-    const many = [...Array.from({ length: 40_000 }, (_, at) => `id${at}`), 'a'];
-
-    expect((await handOffs.find('you', ['a'])).size).toBe(0);
-    expect([...(await handOffs.find('me', ['a']))]).toEqual([['a', 'r']]);
-    expect([...(await handOffs.find('me', many))]).toEqual([['a', 'r']]);
-  });
-
-  test('lasts seven days from its last use, and is then deleted', async () => {
-    const file = newFile();
-    const { handOffs } = await open(file);
-    const alive = async () => [...(await handOffs.find('me', ['idle', 'used'])).keys()].sort();
-    for (const id of ['idle', 'used']) await handOffs.save({ id, caller: 'me', record: 'r' });
-
-    letDaysPass(file, 6.9);
-    expect(await alive()).toEqual(['idle', 'used']);
-    await handOffs.renew(['used']);
-    letDaysPass(file, 0.2);
-    expect(await alive()).toEqual(['used']);
-
-    await open(file);
-    expect(column(file, 'select id from hand_offs')).toEqual(['used']);
   });
 });

@@ -1,9 +1,10 @@
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import envPaths from 'env-paths';
-import { Kysely, Migrator, sql, type Dialect } from 'kysely';
+import { Kysely, Migrator, sql, type Dialect, type KyselyPlugin } from 'kysely';
 import { messageOf, StartupError } from '../base/errors.js';
 import type { Log } from '../base/log.js';
+import { escapeNul } from './escape-nul.js';
 import { MIGRATIONS } from './migrations.js';
 import { isPostgres, postgresDialect } from './postgres-dialect.js';
 import { IN_MEMORY, sqliteDialect } from './sqlite-dialect.js';
@@ -14,6 +15,7 @@ interface Engine {
   /** For people: without a password. */
   place: string;
   dialect: () => Dialect | Promise<Dialect>;
+  plugins?: KyselyPlugin[];
   hasMigrations: (db: Database) => Promise<boolean>;
   /** Runs the migrations, so that processes that start together do not trip over each other. */
   migrate: (db: Database) => Promise<void>;
@@ -28,7 +30,7 @@ export async function openDatabase(url: string | undefined, log: Log): Promise<D
   let db: Database | undefined;
   try {
     engine = isPostgres(url) ? postgres(url, log) : sqlite(fileOf(url));
-    db = new Kysely({ dialect: await engine.dialect() });
+    db = new Kysely({ dialect: await engine.dialect(), plugins: engine.plugins });
     // Before anything is written, so that such a store stays untouched.
     const formats = (await engine.hasMigrations(db)) ? await formatsOf(db) : [];
     const unknown = formats.find((name) => !Object.hasOwn(MIGRATIONS, name));
@@ -61,6 +63,7 @@ function postgres(url: string, log: Log): Engine {
   return {
     place: `postgres://${host}${pathname}`,
     dialect: () => postgresDialect(url, log),
+    plugins: [escapeNul()],
     hasMigrations: async (db) =>
       (await sql`select 1 where to_regclass('kysely_migration') is not null`.execute(db)).rows.length > 0,
     // Kysely's own lock does not cover the making of its own tables.

@@ -3,6 +3,7 @@ import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { ConversationRecords } from './conversation-records.js';
 import { CredentialRecords } from './credential-records.js';
+import { escapeNul } from './escape-nul.js';
 import { GadgetRecords } from './gadget-records.js';
 import { HandOffRecords } from './hand-off-records.js';
 import { openDatabase } from './open-database.js';
@@ -28,7 +29,7 @@ const SWEEP_EVERY_MS = 3600 * 1000;
 export async function openStore(url: string | undefined, log: Log): Promise<Store> {
   const db = await openDatabase(url, log);
   const handOffs = new HandOffRecords(db);
-  const papers = new PaperRecords(db);
+  const papers = new PaperRecords(db, { isShared: isPostgres(url) });
   const conversations = new ConversationRecords(db);
   const rateWindows = new RateWindows(isPostgres(url) ? db : undefined);
 
@@ -42,7 +43,8 @@ export async function openStore(url: string | undefined, log: Log): Promise<Stor
   return {
     handOffs,
     toolLists: new ToolLists(db),
-    gadgets: new GadgetRecords(db),
+    // libsql reads text only up to a NUL. A gadget's source is the one text that is not stored as JSON.
+    gadgets: new GadgetRecords(isPostgres(url) ? db : db.withPlugin(escapeNul())),
     papers,
     conversations,
     rateWindows,

@@ -6,9 +6,12 @@ const RENEW_AFTER_MS = 3600 * 1000;
 
 /** Extracted papers as text. Each lasts four weeks from its last use. */
 export class PaperRecords {
+  /** Whether other replicas read them too. */
+  readonly isShared: boolean;
   readonly #db: Database;
 
-  constructor(db: Database) {
+  constructor(db: Database, { isShared }: { isShared: boolean }) {
+    this.isShared = isShared;
     this.#db = db;
   }
 
