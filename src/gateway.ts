@@ -26,6 +26,7 @@ import { Models } from './models/routing/models.js';
 import { RegistrySource } from './registry/registry-source.js';
 import { Reloader } from './reloader.js';
 import { openStore } from './store/open-store.js';
+import { joinReplicas } from './store/replicas/join-replicas.js';
 import { Metrics } from './telemetry/metrics.js';
 import { observeLoop } from './telemetry/observe-loop.js';
 import type { Observer } from './telemetry/observer.js';
@@ -71,6 +72,10 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
 
   const via = randomUUID();
   const store = await openStore(config.storage.url, log);
+  const replicas = await joinReplicas(config.storage.url, log).catch(async (error: unknown) => {
+    await store.close();
+    throw error;
+  });
   const models = new Models(config);
   if (!models.only && config.inference_server.base_url !== DEFAULT_BASE_URL) {
     log.warn('"inference_servers" is set, so "inference_server" and its variables are not used.');
@@ -123,6 +128,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     keys,
     servers,
     store,
+    replicas,
     metrics,
     observers,
     drain,
@@ -140,7 +146,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     await settlesWithin(finished, config.network.drain_timeout * 1000, hurry);
     await api.close();
     await Promise.all([catalog.close(), servers.close(), models.close(), traces?.close()]);
-    await store.close();
+    await Promise.all([replicas?.close(), store.close()]);
     ready.resolve();
   }
 

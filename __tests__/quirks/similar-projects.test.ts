@@ -64,7 +64,7 @@ describe.each(MODES)('%s', (mode) => {
   });
 });
 
-test('F5 a replica needs no session for a chat, and answers a foreign MCP session with the 404 that renews it', async () => {
+test('F5 with no shared store, a replica still serves a chat, and gives a foreign MCP session the 404 that renews it', async () => {
   const call = { jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name: 'add', arguments: {} } };
   const headers = { accept: 'application/json, text/event-stream' };
   const params = { protocolVersion: '2025-06-18', capabilities: {}, clientInfo: { name: 'c', version: '1' } };

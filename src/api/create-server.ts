@@ -15,6 +15,7 @@ import type { Keys } from './guards/keys.js';
 import { limitRate } from './guards/rate-limit.js';
 import { refuseLoops } from './guards/refuse-loops.js';
 import { addMcpRestDoor } from './mcp-rest/mcp-rest-door.js';
+import { Forwarder } from './mcp/forwarder.js';
 import { addMcpDoor } from './mcp/mcp-door.js';
 import { addOllamaDoor } from './ollama/ollama-door.js';
 import { addOpenAiDoor } from './openai/openai-door.js';
@@ -51,7 +52,7 @@ export interface ApiServer {
 
 /** The guards and the doors, in the order in which a request meets them. */
 export function createServer(parts: ServerParts): ApiServer {
-  const { config, keys, drain } = parts;
+  const { config, keys, drain, replicas } = parts;
   const doorParts: DoorParts = { ...parts, body: new BodyReader(config.network.max_body_mb) };
   const app = express().disable('x-powered-by');
   const isOwn = ownRoutesOf(app);
@@ -74,14 +75,14 @@ export function createServer(parts: ServerParts): ApiServer {
   app.use(askForKey, limitRate(parts.store.rateWindows), drain.guard());
   app.use('/admin', adminOnly);
   addOpenAiDoor(app, doorParts);
-  addAdminDoor(app, doorParts);
+  addAdminDoor(app, { ...doorParts, log: parts.log });
   addConversationsDoor(app, doorParts);
   addVersion(app, config);
   addStats(app, { ...doorParts, metrics: parts.metrics });
   addOpenApiDoor(app, doorParts, servers);
   addMcpRestDoor(app, doorParts);
   addRegistryDoor(app, doorParts);
-  const mcp = addMcpDoor(app, doorParts);
+  const mcp = addMcpDoor(app, doorParts, replicas && new Forwarder({ ...parts, replicas }));
   app.use(servers.handler());
   // Last, since it refuses what is left below /api, which may be the path prefix of the servers above.
   addOllamaDoor(app, doorParts);

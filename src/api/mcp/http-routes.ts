@@ -7,12 +7,13 @@ import {
   isSpecType,
   type AuthInfo,
 } from '@modelcontextprotocol/server';
-import type { IRouter, Response } from 'express';
+import type { IRouter, Request, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import { isJsonObject, type JsonObject } from '../../base/json.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf, headerOf, type Exchange } from '../exchange.js';
 import { buildServer } from './build-server.js';
+import type { Forwarder } from './forwarder.js';
 import { RoundTrips } from './round-trips.js';
 import { Sessions, type McpClients, type Session } from './sessions.js';
 import { Watches } from './watches.js';
@@ -26,7 +27,11 @@ interface HttpSession extends Session {
 }
 
 /** Streamable HTTP: with sessions up to protocol 2025-11-25, and without them from 2026-07-28. */
-export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts): McpClients {
+export function addHttpRoutes(
+  app: IRouter,
+  { config, catalog, body, replicas }: DoorParts,
+  forwarder: Forwarder | undefined,
+): McpClients {
   const {
     max_sessions: maxSessions,
     session_timeout: idleSeconds,
@@ -34,7 +39,7 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
   } = config.network;
   const keepAliveMs = keepAliveSeconds * 1000;
   const sessions = new Sessions<HttpSession>(maxSessions);
-  const roundTrips = new RoundTrips(maxSessions);
+  const roundTrips = new RoundTrips(maxSessions, replicas?.id);
   const sessionless = createMcpHandler(
     ({ authInfo }) => buildServer({ catalog, roundTrips, ...exchangeIn(authInfo) }),
     {
@@ -56,7 +61,7 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
   }
 
   async function openSession({ callerId, log }: Exchange): Promise<HttpSession> {
-    const id = randomUUID();
+    const id = `${replicas?.id ?? ''}${randomUUID()}`;
     const transport = new NodeStreamableHTTPServerTransport({
       sessionIdGenerator: (): string => id,
       keepAliveMs,
@@ -68,10 +73,12 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
     return session;
   }
 
-  app.all('/mcp', async (req, res) => {
+  async function serve(req: Request, res: Response): Promise<void> {
     const exchange = exchangeOf(res);
     const message = req.method === 'POST' ? ((await body.json(req)) ?? null) : undefined;
     const id = headerOf(req, 'mcp-session-id');
+    const name = id ?? requestStateIn(message);
+    if (name && forwarder && (await forwarder.forward(req, res, { name, path: '/mcp', message }))) return;
 
     if (
       id === undefined &&
@@ -88,7 +95,9 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
     noteAwaiting(res, session, message);
     await session.transport.handleRequest(req, res, message);
     if (res.statusCode === 202) endIfCancelled(session, message);
-  });
+  }
+  app.all('/mcp', serve);
+  forwarder?.accept('/mcp', serve);
 
   return {
     announce(kind): void {
@@ -100,6 +109,11 @@ export function addHttpRoutes(app: IRouter, { config, catalog, body }: DoorParts
       await Promise.all([sessions.close(), sessionless.close()]);
     },
   };
+}
+
+function requestStateIn(message: unknown): string | undefined {
+  const state = isJsonObject(message) && isJsonObject(message.params) && message.params.requestState;
+  return typeof state === 'string' ? state : undefined;
 }
 
 /** Many clients leave without ending their session, so it ends after a time with no request open. */

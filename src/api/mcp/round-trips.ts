@@ -34,8 +34,11 @@ const KEEP_RESULT_MS = 600_000;
 export class RoundTrips {
   readonly #waiting = new Map<string, Waiting>();
   readonly #limit: number;
+  readonly #prefix: string;
 
-  constructor(limit: number) {
+  /** Each state begins with `prefix`, which tells other replicas where it waits. */
+  constructor(limit: number, prefix = '') {
+    this.#prefix = prefix;
     this.#limit = limit;
   }
 
@@ -65,7 +68,7 @@ export class RoundTrips {
         `The request was cancelled: ${this.#limit} others are waiting for answers ("network.max_sessions").`,
       );
     }
-    const state = randomBytes(32).toString('base64url');
+    const state = this.#prefix + randomBytes(32).toString('base64url');
     this.#waiting.set(state, waiting);
     const expire = (): void => {
       if (!this.#waiting.has(state)) return;

@@ -1,11 +1,13 @@
+import { randomBytes } from 'node:crypto';
 import { SSEServerTransport } from '@modelcontextprotocol/sdk/server/sse.js';
-import type { IRouter, Response } from 'express';
+import type { IRouter, Request, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { DoorParts } from '../door.js';
 import { keepAlive } from '../event-stream.js';
 import { exchangeOf } from '../exchange.js';
 import { keyInQuery } from '../guards/keys.js';
 import { buildServer } from './build-server.js';
+import type { Forwarder } from './forwarder.js';
 import { Sessions, type McpClients, type Session } from './sessions.js';
 
 interface SseSession extends Session {
@@ -15,10 +17,16 @@ interface SseSession extends Session {
 
 const STREAM_PATHS = ['/mcp-server/sse', '/sse'];
 const MESSAGE_PATH = '/mcp-server/sse/messages';
+/** As MCP-Bridge's session ids have. */
+const ID_DIGITS = 32;
 const MAX_UNREAD_MB = 128;
 
 /** MCP's HTTP+SSE transport: a stream for our messages, and a POST for each of the client's. */
-export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts): McpClients {
+export function addSseRoutes(
+  app: IRouter,
+  { config, catalog, body, replicas }: DoorParts,
+  forwarder: Forwarder | undefined,
+): McpClients {
   const sessions = new Sessions<SseSession>(config.network.max_sessions);
 
   app.get(STREAM_PATHS, async (req, res) => {
@@ -26,7 +34,7 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
     // A client that cannot send headers posts to exactly the URL that it is given.
     const key = keyInQuery(req);
     const transport = new SSEServerTransport(MESSAGE_PATH, res);
-    const id = transport.sessionId.replaceAll('-', '');
+    const id = `${replicas?.id ?? ''}${randomBytes(16).toString('hex')}`.slice(0, ID_DIGITS);
     const { server } = await buildServer({ catalog, log, callerId });
     sessions.add(id, { callerId, server, transport, stream: res });
     const query = `session_id=${id}${key ? `&key=${encodeURIComponent(key)}` : ''}`;
@@ -46,15 +54,20 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
     });
   });
 
-  app.post(MESSAGE_PATH, async (req, res) => {
-    const { transport, stream } = sessions.get(req.query.session_id, exchangeOf(res).callerId);
+  async function takeMessage(req: Request, res: Response): Promise<void> {
+    const message = await body.json(req);
+    const name = req.query.session_id;
+    if (forwarder && typeof name === 'string') {
+      const path = `${MESSAGE_PATH}?${new URLSearchParams({ session_id: name }).toString()}`;
+      if (await forwarder.forward(req, res, { name, path, message })) return;
+    }
+    const { transport, stream } = sessions.get(name, exchangeOf(res).callerId);
     if (stream.writableLength > MAX_UNREAD_MB * 2 ** 20) {
       throw new GatewayError(
         `This session's stream has over ${MAX_UNREAD_MB} MB unread. Read it before sending more.`,
         { status: 429, code: 'stream_unread' },
       );
     }
-    const message = await body.json(req);
     await transport.handleMessage(message).catch(() => {
       throw new GatewayError('The request body is not a JSON-RPC 2.0 message.', {
         status: 400,
@@ -62,7 +75,9 @@ export function addSseRoutes(app: IRouter, { config, catalog, body }: DoorParts)
       });
     });
     res.status(202).end('Accepted');
-  });
+  }
+  app.post(MESSAGE_PATH, takeMessage);
+  forwarder?.accept(MESSAGE_PATH, takeMessage);
 
   return sessions;
 }
