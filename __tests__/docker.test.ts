@@ -8,7 +8,7 @@ import { linesOf, ROOT, tempFolder } from './support/files.js';
 
 const read = (file: string) => readFileSync(join(ROOT, file), 'utf8');
 const dockerfile = DockerfileParser.parse(read('Dockerfile'));
-const service = parse(read('compose.yml')).services.toolspan;
+const { toolspan: service, ...cluster } = parse(read('compose.yml'), { merge: true }).services;
 
 const instructions = dockerfile.getInstructions();
 const finalStage = instructions.slice(instructions.findLastIndex((line) => line.getKeyword() === 'FROM'));
@@ -70,4 +70,21 @@ test("Compose mounts the config, keeps the store in a volume, and points at the 
   expect(service.volumes).toEqual([`./config.json:${flag('--config')}:ro`, `data:${final('VOLUME')}`]);
   expect(config.storage.url).toBe(`file:${final('VOLUME')}/toolspan.db`);
   expect(service.extra_hosts).toEqual([`${new URL(config.inference_server.base_url).hostname}:host-gateway`]);
+});
+
+test('the cluster profile publishes only nginx, on loopback, in front of replicas that share PostgreSQL', () => {
+  const { nginx, replica, postgres } = cluster;
+  const store = new URL(withDefaults(replica.environment.TOOLSPAN_STORAGE_URL));
+
+  expect(Object.values(cluster).map(({ profiles }) => profiles)).toEqual(Array(3).fill(['cluster']));
+  expect([nginx, replica, postgres].flatMap(({ ports = [] }) => ports.map(withDefaults))).toEqual([
+    `127.0.0.1:8080:${/listen (\d+);/.exec(read('nginx.conf'))![1]}`,
+  ]);
+  expect(read('nginx.conf')).toContain(`server replica:${flag('--port')};`);
+  expect(replica.environment).toMatchObject(service.environment);
+  expect([cluster[store.hostname], store.username, store.password]).toEqual([
+    postgres,
+    postgres.environment.POSTGRES_USER,
+    withDefaults(postgres.environment.POSTGRES_PASSWORD),
+  ]);
 });
