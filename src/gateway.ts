@@ -72,10 +72,6 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
 
   const via = randomUUID();
   const store = await openStore(config.storage.url, log);
-  const replicas = await joinReplicas(config.storage.url, log).catch(async (error: unknown) => {
-    await store.close();
-    throw error;
-  });
   const models = new Models(config);
   if (!models.only && config.inference_server.base_url !== DEFAULT_BASE_URL) {
     log.warn('"inference_servers" is set, so "inference_server" and its variables are not used.');
@@ -119,6 +115,12 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const reloader = new Reloader({ config, fixedSources, servers, catalog, keyring, secrets, log });
   const keys = new Keys(keyring, config);
   const drain = new Drain();
+  const replicas = await joinReplicas(config.storage.url, log).catch(async (error: unknown) => {
+    await store.close();
+    throw error;
+  });
+  const forwarder =
+    replicas && new (await import('./api/mcp/forwarder.js')).Forwarder({ replicas, drain, redact, log, via });
   const api = createServer({
     config,
     catalog,
@@ -129,6 +131,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     servers,
     store,
     replicas,
+    forwarder,
     metrics,
     observers,
     drain,

@@ -16,6 +16,7 @@ import { until } from '../support/until.js';
 
 const key = 'sesame-1234';
 const headers = { authorization: `Bearer ${key}` };
+const PING = { jsonrpc: '2.0', id: 2, method: 'ping' };
 
 let model: ScriptedModel;
 let replicas: Awaited<ReturnType<typeof serveToolspan>>[];
@@ -42,6 +43,18 @@ const forwardedSoFar = () => replicas.flatMap((it) => logOf(it).match(/"forwarde
 
 /** The replica that served the request with this id. */
 const servedBy = (id: string) => until(() => replicas.find((replica) => logOf(replica).includes(`"${id}"`)));
+
+/** What a request in the new session needs. */
+async function openSessionAt(holder: string) {
+  const mcp = { ...headers, accept: 'application/json, text/event-stream' };
+  const params = { protocolVersion: '2025-06-18', capabilities: {}, clientInfo: { name: 'c', version: '1' } };
+  const opened = await send(
+    `${holder}/mcp`,
+    { jsonrpc: '2.0', id: 1, method: 'initialize', params },
+    { headers: mcp },
+  );
+  return { headers: { ...mcp, 'mcp-session-id': opened.headers.get('mcp-session-id')! } };
+}
 
 async function beginMixedRound(id: string) {
   model.script({ calls: [{ name: 'get-sum', args: { a: 2, b: 3 } }, { name: 'mine' }] }, repeatResults);
@@ -90,7 +103,8 @@ test('mcp-cli lists the tools and calls one over SSE', async () => {
   const before = forwardedSoFar();
   const terminal = runInTerminal([process.execPath, mcpCli, '--sse', `${url}/mcp-server/sse?key=${key}`]);
 
-  await terminal.waitFor('resource(architecture.md)');
+  // Its lists are shown in the order in which they arrive, so only the cursor is sure to be there.
+  await terminal.waitFor('❯');
   terminal.type('tool(echo');
   await terminal.waitFor('tool(echo)');
   terminal.type(KEYS.enter);
@@ -130,25 +144,30 @@ describe.each([
   });
 });
 
+test('a request for a frozen holder is refused, and its session goes on once the holder does', async () => {
+  const [holder, other] = replicas;
+  const inSession = await openSessionAt(holder.url);
+  const ping = () => send(`${other.url}/mcp`, PING, inSession);
+
+  holder.child.kill('SIGSTOP');
+  const refused = await ping().finally(() => holder.child.kill('SIGCONT'));
+
+  expect(refused).toMatchObject({ status: 503, body: { error: { data: { code: 'replica_unreachable' } } } });
+  expect((await ping()).status).toBe(200);
+});
+
 // Last, since it leaves one replica.
 test('after SIGKILL, its mixed round ends on the other replica, which cuts its streams and disowns its sessions', async () => {
   const { first, end } = await beginMixedRound('killed');
   const other = replicas.find((replica) => replica !== first)!;
-  const mcp = { ...headers, accept: 'application/json, text/event-stream' };
-  const params = { protocolVersion: '2025-06-18', capabilities: {}, clientInfo: { name: 'c', version: '1' } };
-  const opened = await send(
-    `${first.url}/mcp`,
-    { jsonrpc: '2.0', id: 1, method: 'initialize', params },
-    { headers: mcp },
-  );
-  const inSession = { headers: { ...mcp, 'mcp-session-id': opened.headers.get('mcp-session-id')! } };
+  const inSession = await openSessionAt(first.url);
   const stream = await fetch(`${other.url}/mcp`, inSession);
   expect(stream.status).toBe(200);
 
   first.child.kill('SIGKILL');
 
   await expect(stream.text()).rejects.toThrow('terminated');
-  expect(await send(`${url}/mcp`, { jsonrpc: '2.0', id: 2, method: 'ping' }, inSession)).toMatchObject({
+  expect(await send(`${url}/mcp`, PING, inSession)).toMatchObject({
     status: 404,
     body: { error: { data: { code: 'unknown_session' } } },
   });

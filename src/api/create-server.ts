@@ -15,7 +15,7 @@ import type { Keys } from './guards/keys.js';
 import { limitRate } from './guards/rate-limit.js';
 import { refuseLoops } from './guards/refuse-loops.js';
 import { addMcpRestDoor } from './mcp-rest/mcp-rest-door.js';
-import { Forwarder } from './mcp/forwarder.js';
+import type { Forwarder } from './mcp/forwarder.js';
 import { addMcpDoor } from './mcp/mcp-door.js';
 import { addOllamaDoor } from './ollama/ollama-door.js';
 import { addOpenAiDoor } from './openai/openai-door.js';
@@ -40,6 +40,7 @@ export interface ServerParts extends Omit<DoorParts, 'body'> {
   metrics: Metrics;
   observers: readonly Observer[];
   drain: Drain;
+  forwarder: Forwarder | undefined;
   log: Log;
   via: string;
 }
@@ -52,7 +53,7 @@ export interface ApiServer {
 
 /** The guards and the doors, in the order in which a request meets them. */
 export function createServer(parts: ServerParts): ApiServer {
-  const { config, keys, drain, replicas } = parts;
+  const { config, keys, drain } = parts;
   const doorParts: DoorParts = { ...parts, body: new BodyReader(config.network.max_body_mb) };
   const app = express().disable('x-powered-by');
   const isOwn = ownRoutesOf(app);
@@ -82,7 +83,7 @@ export function createServer(parts: ServerParts): ApiServer {
   addOpenApiDoor(app, doorParts, servers);
   addMcpRestDoor(app, doorParts);
   addRegistryDoor(app, doorParts);
-  const mcp = addMcpDoor(app, doorParts, replicas && new Forwarder({ ...parts, replicas }));
+  const mcp = addMcpDoor(app, doorParts, parts.forwarder);
   app.use(servers.handler());
   // Last, since it refuses what is left below /api, which may be the path prefix of the servers above.
   addOllamaDoor(app, doorParts);

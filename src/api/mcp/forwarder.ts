@@ -11,7 +11,7 @@ import type { Drain } from '../guards/drain.js';
 import { renderError } from '../respond.js';
 import { serveApp } from '../serve-app.js';
 
-export interface ForwarderParts extends Pick<DoorParts, 'config' | 'redact'> {
+export interface ForwarderParts extends Pick<DoorParts, 'redact'> {
   replicas: Replicas;
   drain: Drain;
   log: Log;
