@@ -1,5 +1,4 @@
 import { reportedError } from '../../src/models/model-errors.js';
-import { refusesTools } from '../../src/models/text-calls/refuses-tools.js';
 import { answered, ask, clientTool, MODES, user } from '../support/chat.js';
 import { echoSource } from '../support/echo-source.js';
 import { startGateway } from '../support/gateway.js';
@@ -40,6 +39,16 @@ describe.each(MODES)('in a %s reply', (mode) => {
     expect((await ask(prompt.openai, mode)).text).toBe('Enough.');
     expect(roles(prompt.model.bodies[2])).toBe('system user assistant user assistant user');
     expect(prompt.model.bodies[2].messages[0].content).toMatch(/^No tool can be called/);
+  });
+
+  test.each([
+    [`One more.${tagged('f', { a: 3 })}`, 'One more.'],
+    ['{"tool": "f", "arguments": {}}', ''],
+    [`Write ${tagged('other')}`, `Write ${tagged('other')}`],
+  ])('at the cap, %j runs nothing and reads %j', async (text, shown) => {
+    prompt.model.script({ text: tagged('f') }, { text: tagged('f') }, { text });
+    const reply = await ask(prompt.openai, mode);
+    expect([reply.text ?? '', reply.reason, reply.toolspan.calls.length]).toEqual([shown, 'stop', 2]);
   });
 
   test.each([
@@ -97,6 +106,16 @@ describe.each(MODES)('in a %s reply', (mode) => {
   });
 });
 
+test.each(['tools param requires --jinja flag', 'Unsupported param: tools'])(
+  "llama.cpp's HTTP 500 %j leads to prompt mode without a retry",
+  async (message) => {
+    const { model, openai } = await startGateway({}, { sources: [echoSource('own', 'f')] });
+    model.always(({ body }) => (body.tools ? { status: 500, raw: { error: { message } } } : { text: 'Hi.' }));
+    expect((await ask(openai, 'whole')).text).toBe('Hi.');
+    expect(model.bodies.map((body) => 'tools' in body)).toEqual([true, false]);
+  },
+);
+
 test.each([
   ['No endpoints found that support tool use. To learn more', true],
   ['tools param requires --jinja flag', true],
@@ -111,5 +130,5 @@ test.each([
   ["Unknown parameter: 'tools[0].function.x'", false],
   ['This model does not support images', false],
 ])('that %j refuses tools is %s', (message, expected) => {
-  expect(refusesTools(reportedError({ error: { message } }))).toBe(expected);
+  expect(reportedError({ error: { message } }).lacksTools).toBe(expected);
 });

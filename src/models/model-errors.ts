@@ -6,20 +6,21 @@ import {
   type GatewayErrorOptions,
 } from '../base/errors.js';
 import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import { refusesTools } from './refuses-tools.js';
 
 const HOW_TO_SET = 'set "inference_server.base_url" in the config, or OPENAI_BASE_URL';
-
-/** No retry and no change of detail helps a model that cannot call tools. */
-export const LACKS_TOOLS = /does not support tools|--tool-call-parser|--jinja/i;
 
 /** A failure of the model server, or of the way there. */
 export class ModelError extends GatewayError {
   /** Whether the same request may succeed a moment later. */
   readonly isTransient: boolean;
+  /** The model cannot call tools. No retry and no change of detail helps, whatever the status. */
+  readonly lacksTools: boolean;
 
   constructor(message: string, options: GatewayErrorOptions & { isTransient: boolean }) {
     super(message, options);
-    this.isTransient = options.isTransient;
+    this.lacksTools = refusesTools(message, options.fields?.metadata);
+    this.isTransient = options.isTransient && !this.lacksTools;
   }
 }
 
@@ -80,7 +81,7 @@ export function reportedError(
     // A spent quota is also a 429, and 501 and 508 (a loop) are just as lasting.
     isTransient:
       (claimed === 429 && code !== 'insufficient_quota') ||
-      (claimed >= 500 && claimed !== 501 && claimed !== 508 && !LACKS_TOOLS.test(own)) ||
+      (claimed >= 500 && claimed !== 501 && claimed !== 508) ||
       // Groq checks the model's calls itself, and the next sample may pass.
       code === 'tool_use_failed',
   });

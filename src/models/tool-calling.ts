@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { Config } from '../config/schema.js';
+import { ModelError } from './model-errors.js';
 import type { ModelContext, ModelServer } from './model-server.js';
 import type { RoundStream } from './read-round.js';
 import type { RoundRequest } from './round.js';
 import { involvesTools, promptRequest } from './text-calls/prompt-request.js';
 import { readCalls } from './text-calls/read-calls.js';
-import { refusesTools } from './text-calls/refuses-tools.js';
 
 const MAX_REMEMBERED_MODELS = 1000;
 const CURE =
@@ -50,7 +50,7 @@ export class ToolCalling {
         yield step.value;
       }
     } catch (error) {
-      if (hasOutput || !refusesTools(error)) throw error;
+      if (hasOutput || !(error instanceof ModelError && error.lacksTools)) throw error;
       if (this.#mode === 'native') {
         error.message += CURE;
         throw error;

@@ -1,6 +1,6 @@
 import type { Log } from '../../base/log.js';
 import type { Traits } from '../../config/traits-schema.js';
-import { LACKS_TOOLS, ModelError } from '../model-errors.js';
+import { ModelError } from '../model-errors.js';
 import type { ModelRequest } from '../model-request.js';
 import type { RoundRequest } from '../round.js';
 import type { WireFormat } from '../wire-format.js';
@@ -35,8 +35,8 @@ export class Adaptation {
   /** Whether there is now another request to try. None is sent twice, so cures cannot go in circles. */
   cure(error: unknown): boolean {
     if (!(error instanceof ModelError) || !REFUSALS.has(error.status)) return false;
+    if (error.lacksTools || this.#refusedBodies.length === MAX_CURES) return false;
     const text = textOf(error);
-    if (LACKS_TOOLS.test(text) || this.#refusedBodies.length === MAX_CURES) return false;
     // The same refusal again: the last cure was none, and must not be learnt along with the real one.
     const traits = this.#lastRefusal?.text === text ? this.#lastRefusal.traits : this.#traits;
     const refused = [...this.#refusedBodies, this.post.body];

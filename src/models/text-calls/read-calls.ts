@@ -6,6 +6,7 @@ import { isSubstantial } from '../round-assembler.js';
 import type { Delta, OfferedTool, Round, RoundRequest, ToolCall } from '../round.js';
 import { CallReader } from './call-reader.js';
 import type { WrittenCall } from './call-syntax.js';
+import { spentTools } from './spent-tools.js';
 import { callableTools, isForced } from './tool-choice.js';
 import { quotedFrom } from './tool-results.js';
 
@@ -15,7 +16,8 @@ export async function* readCalls(
   request: RoundRequest,
   isPrompted: boolean,
 ): RoundStream {
-  const tools = callableTools(request);
+  const isOver = request.tools.length === 0;
+  const tools = isOver ? spentTools(request.messages) : callableTools(request);
   const readsUntagged = isPrompted && (isForced(request) || !asksForJson(request));
   const reader =
     tools.length > 0
@@ -44,8 +46,9 @@ export async function* readCalls(
   const round = step.value;
   const rest = reader?.push(undefined);
   if (rest) yield [{ fields: { content: rest }, choice: {}, envelope: round.envelope }];
-  const found = (reader?.calls ?? []).map((call) => toToolCall(call, tools));
-  const { calls, ...whole } = found.length > 0 ? withCalls(round, found, visible + (rest ?? '')) : round;
+  const written = reader?.calls ?? [];
+  const found = isOver ? [] : written.map((call) => toToolCall(call, tools));
+  const { calls, ...whole } = written.length > 0 ? withCalls(round, found, visible + (rest ?? '')) : round;
   return { ...whole, calls: calls.map((call) => mendCall(call, request.tools)) };
 }
 

@@ -1,5 +1,3 @@
-import { ModelError } from '../model-errors.js';
-
 const TOOLS = String.raw`(?:tools|tool[ _-]?(?:use|usage|calling|calls)|function[ _-]?(?:calling|calls?))`;
 /** Only the feature as a whole: not one tool's schema, `tool_choice` or parallel calls. */
 const WHOLE = String.raw`(?<!parallel[ _-]|[\w.])[\x60'"]?${TOOLS}[\x60'"]?(?![\w.[-]\w)`;
@@ -18,10 +16,7 @@ const WORDINGS = [
 ];
 const REFUSAL = new RegExp(WORDINGS.join('|'), 'i');
 
-/** Whether the model server said that this model cannot call tools. */
-export function refusesTools(error: unknown): error is ModelError {
-  if (!(error instanceof ModelError)) return false;
-  // OpenRouter has its provider's words in `metadata`.
-  const { metadata = '' } = error.toJSON().error;
-  return REFUSAL.test(`${error.message} ${JSON.stringify(metadata).slice(0, 10_000)}`);
+/** Whether an error says that the model cannot call tools. OpenRouter has its provider's words in `metadata`. */
+export function refusesTools(message: string, metadata: unknown = ''): boolean {
+  return REFUSAL.test(`${message} ${JSON.stringify(metadata).slice(0, 10_000)}`);
 }
