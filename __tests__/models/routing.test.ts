@@ -1,11 +1,15 @@
 import { join } from 'node:path';
 import { toFile } from 'openai';
 import { ask, MODES, user } from '../support/chat.js';
+import { serveToolspan, runToolspan } from '../support/command.js';
+import { echoSource } from '../support/echo-source.js';
 import { linesOf, tempFolder } from '../support/files.js';
-import { startGateway } from '../support/gateway.js';
+import { openAiClient, startGateway } from '../support/gateway.js';
 import { closedPort } from '../support/http.js';
 import { chunk, repeatResults, sse, startModel, type Step } from '../support/scripted-model.js';
+import { chat, startOllama } from '../support/scripted-ollama.js';
 import { fixtureServer } from '../support/servers.js';
+import { until } from '../support/until.js';
 
 /** A server that lists these models and answers with its own name and the model's, unless told otherwise. */
 async function host(name: string, ids: string[], ...steps: Step[]) {
@@ -166,5 +170,83 @@ describe.each(MODES)('a fallback in a %s reply', (mode) => {
       ({ code }) => code,
     );
     expect(outcome).toBe(mode === 'whole' ? 'second scripted' : 'model_reply_cut');
+  });
+});
+
+test('a fallback to a server does not reach a model outside its "models"', async () => {
+  const [local, cloud] = [await host('local', [], failure(404), failure(404)), await host('cloud', [])];
+  const { openai } = await startGateway({
+    inference_servers: {
+      local: { ...local.config, aliases: { fast: 'cheap' }, fallbacks: ['cloud'] },
+      cloud: { ...cloud.config, models: ['cheap'] },
+    },
+  });
+  await expect(ask(openai, 'whole', { model: 'costly' })).rejects.toMatchObject({ status: 404 });
+  expect((await ask(openai, 'whole', { model: 'fast' })).text).toBe('cloud cheap');
+  expect(cloud.posts()).toHaveLength(1);
+});
+
+test('a fallback from Ollama in prompt mode to a native server carries the rounds over', async () => {
+  const [ollama, cloud] = [await startOllama(), await host('cloud', [], repeatResults)];
+  const gateway = await startGateway(
+    {
+      inference_servers: {
+        local: { base_url: ollama.url, max_retries: 0, models: ['scripted'], fallbacks: ['cloud/big'] },
+        cloud: { ...cloud.config, provider: 'mistral', models: ['big'] },
+      },
+    },
+    { sources: [echoSource('own', 'f')] },
+  );
+  ollama.script(
+    (_, res) => res.writeHead(400).end('{"error":"gemma does not support tools"}'),
+    { text: '<tool_call>{"name": "f", "arguments": {"a": 1}}</tool_call>' },
+    (_, res) => res.writeHead(503).end('{"error":"busy"}'),
+  );
+  expect((await chat(gateway, {})).content).toBe('{"server":"own","name":"f","args":{"a":1}}');
+  const { model, tools, messages } = cloud.posts()[0].body;
+  expect([model, tools.length, ...messages.map(({ role }) => role)].join(' ')).toBe(
+    'big 1 user assistant tool',
+  );
+});
+
+test('a key with "models" gets only those names, among several servers and at both doors', async () => {
+  const [local, cloud] = [await host('local', ['small', 'large']), await host('cloud', ['small'])];
+  const gateway = await startGateway({
+    inference_servers: { local: { ...local.config, aliases: { fast: 'small' } }, cloud: cloud.config },
+    security: { auth: { api_keys: [{ key: 'limited-key', models: ['fast', 'cloud/*'] }] } },
+  });
+  const init = { headers: { authorization: 'Bearer limited-key' } };
+  const { models } = (await gateway.send('/api/tags', undefined, init)).body;
+  expect(models.map(({ name }) => name)).toEqual(['fast', 'cloud/small']);
+  expect((await chat(gateway, { model: 'fast' }, init)).content).toBe('local small');
+  for (const path of ['/v1/chat/completions', '/v1/embeddings', '/api/chat', '/api/show', '/api/embed']) {
+    for (const model of ['small', 'local/fast', 'large'])
+      expect((await gateway.send(path, { model, messages: [user('Hi')] }, init)).status).toBe(403);
+  }
+  expect([local.posts().length, cloud.posts().length]).toEqual([1, 0]);
+});
+
+describe('in a config file', () => {
+  async function files(fallbacks: string[]) {
+    const [local, cloud] = [await host('local', ['qwen'], failure(503)), await host('cloud', ['big'])];
+    const inference_servers = {
+      local: { ...local.config, fallbacks },
+      cloud: { ...cloud.config, api_key: '${CLOUD_KEY}' },
+    };
+    return { cloud, cwd: tempFolder({ 'config.json': { inference_servers } }) };
+  }
+
+  test('variables are filled in, and a misspelt fallback is named and skipped', async () => {
+    const { cloud, cwd } = await files(['clod', 'big']);
+    const { url, output } = await serveToolspan([], { cwd, env: { CLOUD_KEY: 'cloud-secret' } });
+    expect((await ask(openAiClient(url), 'whole', { model: 'qwen' })).text).toBe('cloud big');
+    expect(cloud.posts()[0].headers.authorization).toBe('Bearer cloud-secret');
+    await until(() => /fallback \\"clod\\" is skipped/.test(output.stderr));
+  });
+
+  test('an unset variable stops the start, and is named', async () => {
+    const { exited, output } = await runToolspan([], { cwd: (await files([])).cwd });
+    expect(await exited).toBe(1);
+    expect(output.stderr).toContain('inference_servers.cloud.api_key needs the variable CLOUD_KEY');
   });
 });

@@ -37,11 +37,7 @@ export class Models {
     return new Route(first, async () => {
       const fallbacks = first.host.fallbacksOf(first.model ?? '', name ?? '');
       while (tried < fallbacks.length) {
-        const fallback = fallbacks[tried++];
-        const host = this.#hosts.find((other) => other.name === fallback);
-        const next = host
-          ? { host, model: host.aliases.get(name ?? '') ?? first.model }
-          : await this.#find(fallback, context);
+        const next = await this.#fallback(fallbacks[tried++] ?? '', { name, model: first.model }, context);
         if (next) return next;
       }
       return undefined;
@@ -79,6 +75,28 @@ export class Models {
 
   async close(): Promise<void> {
     await Promise.all(this.servers.map((server) => server.close()));
+  }
+
+  /** Never the catch-all server: its answer to a misspelt name would hide the failure that led here. */
+  async #fallback(
+    fallback: string,
+    asked: { name: string | undefined; model: string | undefined },
+    context: ModelContext,
+  ): Promise<Target | undefined> {
+    const host = this.#hosts.find((other) => other.name === fallback);
+    if (host) {
+      const aliased = host.aliases.get(asked.name ?? '');
+      const isServed = aliased !== undefined || host.isOpen || host.claims(asked.model ?? '');
+      return isServed ? { host, model: aliased ?? asked.model } : undefined;
+    }
+    await this.#find(fallback, context);
+    const found = this.#match(fallback);
+    if (!found) {
+      context.log.warn(
+        `The fallback "${fallback}" is skipped: no server, alias or listed model has that name. Mend "fallbacks", or write it as "<server>/<model>".`,
+      );
+    }
+    return found;
   }
 
   async #find(name: string | undefined, context: ModelContext): Promise<Target | undefined> {
