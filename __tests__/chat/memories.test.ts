@@ -1,5 +1,6 @@
 import { answered, ask, clientTool, MODES, user } from '../support/chat.js';
 import { openAiClient, startGateway, type TestGateway } from '../support/gateway.js';
+import { chat, startOllamaGateway } from '../support/scripted-ollama.js';
 import { fixtureServer } from '../support/servers.js';
 
 let gateway: TestGateway;
@@ -110,3 +111,29 @@ describe.each(MODES)('after %s answers', (mode) => {
     expect(results(forgetful)).toEqual([]);
   });
 });
+
+test.each(['native', 'prompt'] as const)(
+  'at the Ollama door in %s mode, rounds come back although the instructions differ between turns',
+  async (mode) => {
+    const ollama = await startOllamaGateway({
+      mcp_servers: { fixture: { ...fixtureServer(), instructions: 'Echo softly.', keywords: ['echo'] } },
+      system_prompt: 'Be kind.',
+      tools: { remember: true, mode },
+    });
+    const call = '<tool_call>{"name": "echo", "arguments": {"text": "marmot"}}</tool_call>';
+    ollama.model.script({ text: `Looking.${call}` }, { text: 'Done.' }, { text: 'ok' });
+    const { content } = await chat(ollama, { messages: [user('Echo it')] });
+    await chat(ollama, { messages: [user('Echo it'), { role: 'assistant', content }, user('And?')] });
+
+    const [first, , { messages }] = ollama.model.bodies;
+    expect([first.messages, messages].map(([system]) => system.content.includes('softly'))).toEqual([
+      true,
+      false,
+    ]);
+    expect(messages.slice(3).map(({ content }) => content)).toEqual([
+      expect.stringContaining('marmot'),
+      'Done.',
+      'And?',
+    ]);
+  },
+);
