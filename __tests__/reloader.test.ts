@@ -1,13 +1,17 @@
 import { appendFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createGateway } from '../src/index.js';
 import { ask } from './support/chat.js';
+import { onCleanup } from './support/cleanup.js';
 import { serveToolspan } from './support/command.js';
 import { linesOf, tempFolder } from './support/files.js';
+import { fullServer } from './support/full-server.js';
 import { openAiClient, startGateway } from './support/gateway.js';
 import { send } from './support/http.js';
 import { connectMcp } from './support/mcp-clients.js';
 import { isRunning } from './support/processes.js';
-import { chunk, repeatResults, sse } from './support/scripted-model.js';
+import { relayClient } from './support/relay-client.js';
+import { chunk, repeatResults, sse, startModel } from './support/scripted-model.js';
 import { fixtureServer } from './support/servers.js';
 import { until } from './support/until.js';
 import { oddServer, toolNames } from './support/upstreams.js';
@@ -84,6 +88,78 @@ describe('a reload', () => {
     ).toBe(401);
     gateway.gateway.log.info('third-key');
     await until(() => gateway.logs.at(-1).message === '***');
+  });
+
+  test.each([
+    ['/sse', 'legacy'],
+    ['/mcp', 'legacy'],
+    ['/mcp', 'modern'],
+  ] as const)('ends what a revoked or narrowed key hears at %s, %s', async (path, era) => {
+    const uri = 'test://watched-resource';
+    const keys = (...api_keys) => ({ api_key: 'admin-key', security: { auth: { api_keys } } });
+    const gateway = await start({
+      mcp_servers: { full: await fullServer('legacy') },
+      ...keys({ key: 'revoked-key' }, { key: 'narrowed-key' }),
+    });
+    const admin = await relayClient(`${gateway.url}/sse`, { key: 'admin-key' });
+    for (const key of ['revoked-key', 'narrowed-key'])
+      await (await relayClient(gateway.url + path, { key, era })).subscribe(uri);
+
+    await gateway.reload(keys({ key: 'narrowed-key', tools: ['other__*'] }));
+
+    await until(async () => (await admin.call('subscriptions')) === `+${uri} -${uri}`);
+  });
+
+  test("closes a revoked key's MCP stream, and no other", async () => {
+    const keys = (...names) => ({ security: { auth: { api_keys: names.map((key) => ({ key })) } } });
+    const gateway = await start(keys('kept-key', 'revoked-key'));
+    const [kept, revoked] = [
+      await connectMcp(`${gateway.url}/sse?key=kept-key`),
+      await fetch(`${gateway.url}/sse?key=revoked-key`),
+    ];
+    await gateway.reload(keys('kept-key'));
+    await expect(revoked.text()).rejects.toThrow('terminated');
+    expect(await kept.list()).toEqual([]);
+  });
+
+  test('in quick succession, while servers start, leaves the last config and one instance', async () => {
+    const pidFile = newFile();
+    const up = (turn: number) => ({ ...oddServer({ family: { pidFile } }), env: { TURN: String(turn) } });
+    const { gateway, send } = await startGateway({ mcp_servers: { up: up(0) } }, { waitForServers: false });
+    const edits = [{ up: up(1) }, {}, { up: up(2), more: only('echo') }, { up: up(3) }];
+    await Promise.all(edits.map((mcp_servers) => gateway.reload({ ...gateway.config, mcp_servers })));
+    await gateway.ready;
+    await until(() => linesOf(pidFile).filter(isRunning).length === 2);
+    expect((await send('/health')).body.servers).toEqual({
+      up: expect.objectContaining({ state: 'connected' }),
+    });
+  });
+
+  test('that a shutdown overtakes leaves no process behind', async () => {
+    const pidFile = newFile();
+    const up = (turn: number) => ({ ...oddServer({ family: { pidFile } }), env: { TURN: String(turn) } });
+    const { gateway, reload } = await start({ mcp_servers: { up: up(0) } });
+    const reloads = [1, 2].map((turn) => reload({ mcp_servers: { up: up(turn), [`new${turn}`]: up(turn) } }));
+    await Promise.all([...reloads, gateway.close(), reload({ mcp_servers: { late: up(3) } })]);
+    await until(() => !linesOf(pidFile).some(isRunning));
+  });
+
+  test('before listen() starts each server once', async () => {
+    const pidFile = newFile();
+    const config = {
+      storage: { url: ':memory:' },
+      network: { port: 0 },
+      logging: { log_level: 'error' },
+      inference_server: { base_url: (await startModel()).url },
+    } as const;
+    const gateway = await createGateway({ ...config, mcp_servers: {} });
+    onCleanup(() => gateway.close());
+    const up = oddServer({ family: { pidFile } });
+    await gateway.reload({ ...config, mcp_servers: { up, added: only('count') } });
+    const url = await gateway.listen();
+    await gateway.ready;
+    expect((await send(`${url}/tools`)).body.tools.map(({ name }) => name)).toContain('count');
+    expect(linesOf(pidFile)).toHaveLength(2);
   });
 
   test('never removes the last key, and names what needs a restart', async () => {

@@ -7,6 +7,8 @@ import type { Config } from '../config/schema.js';
 import type { Redactor } from '../config/redactor.js';
 import { ArgumentCheck } from './argument-check.js';
 import { CallError } from './call-error.js';
+import { callWithRetries } from './call-with-retries.js';
+import { Leases } from './leases.js';
 import type { PromptEntry } from './prompt-set.js';
 import { runInTime, type CallContext, type Caller, type TimedWork } from './run-in-time.js';
 import { Snapshot, type CatalogEntry } from './snapshot.js';
@@ -18,8 +20,6 @@ import type {
   ListKind,
   ReadResourceResult,
   ResourceListener,
-  SourceCall,
-  Tool,
   ToolSource,
 } from './source.js';
 import { LIST_KINDS } from './source.js';
@@ -54,7 +54,6 @@ export interface CatalogOptions {
 }
 
 const MAX_LOGGED_CHARS = 10_000;
-const MAX_RETRIES = 2;
 const READY_AFTER_MS = 30_000;
 
 /** Every bridge tool, prompt and resource, and the one place where a request for any of them is run. */
@@ -65,9 +64,11 @@ export class Catalog {
   readonly #listeners = new Set<(kind: ListKind) => void>();
   readonly #closed = new AbortController();
   readonly #started = new WeakSet<ToolSource>();
+  readonly #subscriptions = new Leases();
   #sources: readonly ToolSource[];
   #snapshot: Snapshot;
   #startupWait: Promise<unknown> | undefined;
+  #hasStarted = false;
   #isReady = false;
 
   constructor(options: CatalogOptions) {
@@ -87,6 +88,7 @@ export class Catalog {
   /** Starts all sources at once. Settles when each has had its first try, or after 30 s. */
   async start(): Promise<void> {
     const { config } = this.#options;
+    this.#hasStarted = true;
     const tried = this.#startNew();
     // Counted from here and not per request, so that one hung server does not slow every request.
     this.#startupWait = settlesWithin(tried, config.startup_wait * 1000, this.#closed.signal).then(() => {
@@ -105,7 +107,7 @@ export class Catalog {
       return;
     this.#sources = sources;
     this.announce();
-    void this.#startNew();
+    if (this.#hasStarted) void this.#startNew();
   }
 
   /**
@@ -122,9 +124,10 @@ export class Catalog {
     return globs ? this.#snapshot.grantedBy(globs) : this.#snapshot;
   }
 
-  /** Tells MCP clients that every list may have changed, as it does when keys do. */
+  /** Tells MCP clients that every list may have changed, as it does when keys do. Subscriptions that a key has lost end. */
   announce(): void {
     for (const kind of LIST_KINDS) this.#rebuild(kind);
+    this.#subscriptions.review();
   }
 
   onChange(listener: (kind: ListKind) => void): void {
@@ -213,11 +216,15 @@ export class Catalog {
     { uri, listener, until }: { uri: string; listener: ResourceListener; until: AbortSignal },
     context: CallContext,
   ): Promise<void> {
+    // A server that is away for now may come back, and then its subscriptions go on.
+    const isAllowed = (): boolean =>
+      !this.#sources.includes(source) || this.seenNowBy(context).sources.includes(source);
+    const lease = this.#subscriptions.grant(until, isAllowed);
     return this.#run(
       {
         source,
         subject: { kind: 'Resource', name: uri.slice(0, 200) },
-        run: () => source.subscribe?.(uri, listener, until) ?? unable(source, 'subscribe'),
+        run: () => source.subscribe?.(uri, listener, lease) ?? unable(source, 'subscribe'),
       },
       context,
     );
@@ -269,20 +276,4 @@ export class Catalog {
 
 function unable({ name }: ToolSource, ability: string): Promise<never> {
   return Promise.reject(new CallError('rejected', `Tool source "${name}" has no "${ability}".`));
-}
-
-async function callWithRetries({ source, tool }: CatalogEntry, call: SourceCall): Promise<CallToolResult> {
-  for (let retries = 0; ; retries++) {
-    try {
-      return await source.call(call);
-    } catch (error) {
-      if (retries === MAX_RETRIES || call.signal.aborted || !isSafeToRepeat(tool, error)) throw error;
-    }
-  }
-}
-
-function isSafeToRepeat({ annotations }: Tool, error: unknown): boolean {
-  if (!(error instanceof CallError)) return false;
-  const isHarmless = annotations?.readOnlyHint === true || annotations?.idempotentHint === true;
-  return error.failure === 'undelivered' || (error.failure === 'interrupted' && isHarmless);
 }

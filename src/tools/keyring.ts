@@ -25,6 +25,7 @@ const NO_TOOLS: readonly string[] = [];
 
 /** The gateway's API keys. */
 export class Keyring {
+  readonly #listeners = new Set<() => void>();
   #keys: { digest: Buffer; grant: Grant }[] = [];
 
   constructor(config: KeysConfig) {
@@ -65,6 +66,11 @@ export class Keyring {
       }
     }
     this.#keys = keys;
+    for (const listener of this.#listeners) listener();
+  }
+
+  onChange(listener: () => void): void {
+    this.#listeners.add(listener);
   }
 
   find(key: string): Grant | undefined {

@@ -1,8 +1,7 @@
 import type { RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import { InFlight } from '../../base/in-flight.js';
-
-const MCP_STREAM = /^\/(mcp|sse|mcp-server\/sse)\/?$/i;
+import { isListening } from './is-listening.js';
 
 /** Lets requests in flight finish at shutdown, and turns new ones away. */
 export class Drain {
@@ -26,12 +25,7 @@ export class Drain {
           headers: { connection: 'close', 'retry-after': '1' },
         });
       }
-      // MCP's listening streams never end by themselves, so they are not waited for.
-      const isListening =
-        req.method !== 'POST'
-          ? MCP_STREAM.test(req.path)
-          : req.headers['mcp-method'] === 'subscriptions/listen';
-      if (!isListening) {
+      if (!isListening(req)) {
         this.requests.enter();
         res.once('close', () => this.requests.leave());
       }

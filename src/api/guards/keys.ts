@@ -1,8 +1,9 @@
-import type { Request, RequestHandler } from 'express';
+import type { Request, RequestHandler, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { Config } from '../../config/schema.js';
 import { ANYONE, type Grant, type Keyring } from '../../tools/keyring.js';
 import { exchangeOf, headerOf } from '../exchange.js';
+import { isListening } from './is-listening.js';
 
 /** mcp-cli cannot send headers. Elsewhere a key in the URL is refused, since URLs end up in logs. */
 const TAKES_KEY_IN_QUERY = /^\/(mcp|sse|mcp-server\/sse(\/messages)?)\/?$/;
@@ -14,10 +15,15 @@ const PAGE_OR_DOCUMENT = /^\/$|\/(docs(\/[^/]*)?|openapi\.json|ai-plugin\.json)$
 export class Keys {
   readonly #keyring: Keyring;
   readonly #isStrict: boolean;
+  /** Other requests end by themselves. Each of these has a check of whether its key still holds. */
+  readonly #streams = new Map<Response, () => boolean>();
 
   constructor(keyring: Keyring, { security }: Config) {
     this.#keyring = keyring;
     this.#isStrict = security.auth.strict;
+    keyring.onChange(() => {
+      for (const [res, mayStay] of this.#streams) if (!mayStay()) res.destroy();
+    });
   }
 
   get areRequired(): boolean {
@@ -48,8 +54,16 @@ export class Keys {
         caller: grant.name,
         user: exchange.relayedHeaders?.['x-openwebui-user-id']?.slice(0, 200),
       });
+      if (isListening(req)) this.#follow(req, res);
       next();
     };
+  }
+
+  #follow(req: Request, res: Response): void {
+    if (res.destroyed) return;
+    const key = presentedKey(req);
+    this.#streams.set(res, () => !this.areRequired || this.#keyring.find(key ?? '') !== undefined);
+    res.once('close', () => this.#streams.delete(res));
   }
 
   /** Never where a tool can run: a browser also adds these credentials to requests that other sites cause. */
