@@ -8,6 +8,7 @@ import { HOLD_MS, type ConversationRecords, type Hold } from '../store/conversat
 import type { ChatContext, ChatRequest } from './chat-request.js';
 import type { Finish } from './events.js';
 import { textOf } from './messages.js';
+import { notToBeRetried } from './not-to-be-retried.js';
 import { storeFailure } from './store-failure.js';
 import type { ToolLoop } from './tool-loop.js';
 import { messagesOf } from './transcript.js';
@@ -82,7 +83,7 @@ export class Conversations {
     { message, fields, toolGlobs }: Utterance,
     context: ChatContext,
   ): Promise<Finish> {
-    const { loop, records, config } = this.#parts;
+    const { loop, config } = this.#parts;
     const earlier = trimmed(await this.#turnsOf(hold.caller, hold.id), config);
     const turn: Turn = [{ role: 'user', content: message }];
     const request = {
@@ -104,11 +105,19 @@ export class Conversations {
     } finally {
       // Also after a failure, if tools ran: a model that forgot them would run them again.
       if (turn.length > 1) {
-        await records
-          .release(hold, JSON.stringify(trimmed([...earlier, turn], config)))
-          .catch(storeFailure('written'));
+        await this.#keep(hold, trimmed([...earlier, turn], config)).catch((error: unknown) => {
+          throw turn.some(({ role }) => role === 'tool') ? notToBeRetried(error) : error;
+        });
       }
     }
+  }
+
+  async #keep(hold: Hold, turns: Turn[]): Promise<void> {
+    if (await this.#parts.records.release(hold, JSON.stringify(turns)).catch(storeFailure('written'))) return;
+    throw new GatewayError(
+      'This turn was not stored: the conversation was deleted meanwhile, or went on elsewhere while the store was out of reach. Read it before you send the message again.',
+      { status: 409, code: 'conversation_changed' },
+    );
   }
 
   async #turnsOf(caller: string, id: string): Promise<Turn[]> {

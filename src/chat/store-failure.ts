@@ -4,7 +4,7 @@ import { GatewayError, messageOf } from '../base/errors.js';
 export function storeFailure(verb: string): (error: unknown) => never {
   return (error) => {
     throw new GatewayError(
-      `This conversation's history cannot be ${verb} (${messageOf(error)}). Check the disk behind "storage.url".`,
+      `This conversation's history cannot be ${verb} (${messageOf(error)}). Check the disk or database behind "storage.url".`,
       { status: 503, code: 'store_unavailable', cause: error },
     );
   };

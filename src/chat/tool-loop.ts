@@ -1,4 +1,3 @@
-import { GatewayError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import { checkModel } from '../models/check-model.js';
 import type { Round, RoundRequest } from '../models/round.js';
@@ -9,6 +8,7 @@ import type { ChatContext, ChatRequest } from './chat-request.js';
 import type { LoopEvent } from './events.js';
 import type { HandOffs } from './hand-offs.js';
 import type { Memories } from './memories.js';
+import { notToBeRetried } from './not-to-be-retried.js';
 import { bypassesLoop, finishReason, planRound, wantsJson } from './round-policy.js';
 import { runCalls } from './run-calls.js';
 import type { Selector } from './selection/selector.js';
@@ -119,11 +119,4 @@ async function* ask(
     if (step.done) return step.value;
     yield { type: 'deltas', deltas: text.pass(step.value) };
   }
-}
-
-/** OpenAI's SDKs would repeat the request, and the tools' side effects with it. */
-function notToBeRetried(thrown: unknown): GatewayError {
-  const error = GatewayError.from(thrown);
-  error.headers['x-should-retry'] = 'false';
-  return error;
 }
