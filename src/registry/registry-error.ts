@@ -19,7 +19,7 @@ export interface Refusal {
 /** Where a failed result's `_meta` holds its refusal. */
 export const REFUSAL_KEY = 'toolspan/refusal';
 
-export function toRefusal(error: RegistryError): Refusal {
+export function toRefusal(error: GatewayError): Refusal {
   const { message, code, type, param, ...fields } = error.toJSON().error;
   return { status: error.status, code: String(code), message: error.message, fields };
 }

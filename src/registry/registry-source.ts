@@ -8,6 +8,7 @@ import { BUILT_INS } from './built-ins.js';
 import { Changes } from './changes.js';
 import { Circuits } from './circuits.js';
 import type { RegistryTool } from './define-tool.js';
+import { guardRecords, StoreFailure } from './guard-records.js';
 import { Papers } from './papers/papers.js';
 import type { AskModel } from './propose-labels.js';
 import { Publisher } from './publisher.js';
@@ -43,14 +44,15 @@ export class RegistrySource implements ToolSource {
   #stocking: Promise<void> | undefined;
 
   constructor({ config, store, askModel, log }: RegistryOptions) {
-    const shelf = (this.#shelf = new Shelf(store.gadgets));
+    const gadgets = guardRecords(store.gadgets);
+    const shelf = (this.#shelf = new Shelf(gadgets));
     const circuits = (this.#circuits = new Circuits(shelf));
     this.#log = log.with({ server: this.name });
     this.#publisher = new Publisher({ shelf, circuits, askModel });
     const listGadgets = shelf.latest.bind(shelf);
     this.#papers = new Papers({ config: config.papers, records: store.papers, listGadgets, log: this.#log });
 
-    const parts = { shelf, circuits, changes: new Changes(store.gadgets, circuits) };
+    const parts = { shelf, circuits, changes: new Changes(gadgets, circuits) };
     const listed = [
       searchGadgets(shelf),
       getGadget(shelf),
@@ -68,10 +70,7 @@ export class RegistrySource implements ToolSource {
 
   /** The tools are known at once. Only calls wait for the built-ins. */
   start(): Promise<void> {
-    this.#stocking = this.#addBuiltIns().catch((error: unknown) => {
-      if (!this.#closed.signal.aborted)
-        this.#log.error(`The built-in gadgets cannot be stored: ${messageOf(error)}`);
-    });
+    void this.#stock();
     return Promise.resolve();
   }
 
@@ -82,12 +81,12 @@ export class RegistrySource implements ToolSource {
   async call({ name, arguments: args, signal }: SourceCall): Promise<CallToolResult> {
     const tool = this.#byName.get(name);
     if (!tool) throw new CallError('rejected', `The registry has no tool "${name}".`);
-    await this.#stocking;
+    await this.#stock();
     try {
       const result = await tool.run(args, signal);
       return { content: [{ type: 'text', text: JSON.stringify(result) }], structuredContent: result };
     } catch (error) {
-      if (!(error instanceof RegistryError)) throw error;
+      if (!(error instanceof RegistryError || error instanceof StoreFailure)) throw error;
       // Not in `structuredContent`, which clients check against the schema of a success.
       return {
         content: [{ type: 'text', text: error.message }],
@@ -101,6 +100,15 @@ export class RegistrySource implements ToolSource {
     this.#closed.abort();
     await this.#stocking;
     await Promise.all([this.#circuits.close(), this.#papers.close()]);
+  }
+
+  /** If the store fails, the next call tries again. */
+  #stock(): Promise<void> {
+    return (this.#stocking ??= this.#addBuiltIns().catch((error: unknown) => {
+      if (this.#closed.signal.aborted) return;
+      if (error instanceof StoreFailure) this.#stocking = undefined;
+      this.#log.error(`The built-in gadgets cannot be stored: ${messageOf(error)}`);
+    }));
   }
 
   /** They are published like any gadget, so a later release cannot change what a store holds. */
