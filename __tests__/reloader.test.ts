@@ -152,7 +152,7 @@ describe('a reload', () => {
       logging: { log_level: 'error' },
       inference_server: { base_url: (await startModel()).url },
     } as const;
-    const gateway = await createGateway({ ...config, mcp_servers: {} });
+    const gateway = await createGateway({ ...config, mcp_servers: { up: only('echo') } });
     onCleanup(() => gateway.close());
     const up = oddServer({ family: { pidFile } });
     await gateway.reload({ ...config, mcp_servers: { up, added: only('count') } });
@@ -160,6 +160,25 @@ describe('a reload', () => {
     await gateway.ready;
     expect((await send(`${url}/tools`)).body.tools.map(({ name }) => name)).toContain('count');
     expect(linesOf(pidFile)).toHaveLength(2);
+  });
+
+  test('applies changed instructions and keywords', async () => {
+    const up = (instructions: string, tool: string) => ({
+      mcp_servers: {
+        up: { ...only('echo', 'count', 'meet'), instructions, per_tool: { [tool]: { keywords: ['hello'] } } },
+      },
+    });
+    const { model, openai, reload } = await start({ ...up('Old.', 'count'), tools: { max_offered: 2 } });
+    model.always({ text: 'Hi.' });
+    await ask(openai, 'whole');
+    await reload(up('New.', 'meet'));
+    await ask(openai, 'whole');
+    expect(
+      model.bodies.map(({ messages, tools }) => [messages[0].content.slice(-4), tools[0].function.name]),
+    ).toEqual([
+      ['Old.', 'count'],
+      ['New.', 'meet'],
+    ]);
   });
 
   test('never removes the last key, and names what needs a restart', async () => {

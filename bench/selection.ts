@@ -63,7 +63,7 @@ function setUp(tools: ServedTool[], { url, limit }: { url?: string | undefined; 
     const offered = (await selection.offer(messages)).tools('all');
     return { offered, method: selection.report?.ranking };
   }
-  const ranker = new Ranker({ models, hints: new Hints({}), embeddingModel: config.tools.embedding_model });
+  const ranker = new Ranker({ models, embeddingModel: config.tools.embedding_model });
   return { snapshot: catalog.snapshot, select, ranker };
 }
 
@@ -84,10 +84,11 @@ async function recall(method: Method, url?: string): Promise<void> {
     inputSchema: { type: 'object' as const },
   }));
   const { snapshot, ranker } = setUp(tools, { url });
+  const hints = new Hints({});
   const places: number[] = [];
   for (const { query, tool } of toole.queries) {
     const asked = { passages: [{ text: query, weight: 1 }], among: snapshot.entries, count: 20 };
-    const { best } = await untilRanked(method, () => ranker.rank(snapshot, asked, context));
+    const { best } = await untilRanked(method, () => ranker.rank(snapshot, { ...asked, hints }, context));
     places.push(best.findIndex(({ entry }) => entry.tool.name === tool));
   }
   for (const [parity, half] of ['development', 'held-out'].entries()) {

@@ -98,10 +98,11 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     redact,
     log,
   });
+  const selector = new Selector({ models, catalog, config });
   const toolLoop = new ToolLoop({
     models,
     catalog,
-    selector: new Selector({ models, catalog, config }),
+    selector,
     handOffs: new HandOffs(store.handOffs),
     memories: config.tools.remember ? new Memories(store.handOffs) : undefined,
     config,
@@ -112,7 +113,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     records: store.conversations,
     config: config.conversations,
   });
-  const reloader = new Reloader({ config, fixedSources, servers, catalog, keyring, secrets, log });
+  const reloader = new Reloader({ config, fixedSources, servers, catalog, selector, keyring, secrets, log });
   const keys = new Keys(keyring, config);
   const drain = new Drain();
   const replicas = await joinReplicas(config.storage.url, log).catch(async (error: unknown) => {

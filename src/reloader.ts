@@ -19,6 +19,8 @@ export interface ReloaderParts {
   fixedSources: readonly ToolSource[];
   servers: Servers;
   catalog: Catalog;
+  /** It holds the servers' instructions and keywords. */
+  selector: { update: (servers: Config['mcp_servers']) => void };
   keyring: Keyring;
   secrets: Secrets;
   log: Log;
@@ -38,7 +40,16 @@ export class Reloader {
   /** A config that would not start is refused whole, and changes nothing. */
   reload(input: ConfigInput, env: Environment): Promise<void> {
     return this.#queue.run('config', undefined, async () => {
-      const { config: started, fixedSources, servers, catalog, keyring, secrets, log } = this.#parts;
+      const {
+        config: started,
+        fixedSources,
+        servers,
+        catalog,
+        selector,
+        keyring,
+        secrets,
+        log,
+      } = this.#parts;
       const { config, warnings } = parseConfig(input);
       warnings.push(
         ...checkSourceNames({ ...config, registry: { ...started.registry, enabled: false } }, fixedSources),
@@ -55,6 +66,7 @@ export class Reloader {
         keyring.replace(config);
         catalog.announce();
       }
+      selector.update(config.mcp_servers);
       const changes = await servers.update(config.mcp_servers, env);
       catalog.replaceSources([...fixedSources, ...servers.slots]);
 

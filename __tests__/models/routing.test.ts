@@ -107,6 +107,13 @@ describe('among several servers', () => {
     ).toBe('cloud gpt-b');
   });
 
+  test("advice names the failing server's own setting", async () => {
+    const { openai } = await start();
+    await expect(ask(openai, 'whole', { model: 'down/x' })).rejects.toThrow(
+      'set "inference_servers.down.base_url" in the config.',
+    );
+  });
+
   test('a name that no server may serve is a 404', async () => {
     const { openai } = await startGateway({
       inference_servers: { cloud: { ...(await host('cloud', [])).config, models: ['gpt-*'] } },

@@ -101,7 +101,8 @@ export class ServerSlot implements ToolSource {
   async replace(next: McpSource): Promise<void> {
     if (this.#isClosed) return next.close();
     this.#instances.add(next);
-    await settlesWithin(this.#start(next), HANDOVER_MS);
+    // Before the catalog has started this slot, its `start` is still to come.
+    if (this.#onChange) await settlesWithin(this.#start(next), HANDOVER_MS);
     const old = this.#current;
     this.#current = { source: next, running: new InFlight() };
     for (const kind of LIST_KINDS) this.#onChange?.(kind);

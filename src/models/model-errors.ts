@@ -9,6 +9,7 @@ import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 import { refusesTools } from './refuses-tools.js';
 
 const HOW_TO_SET = 'set "inference_server.base_url" in the config, or OPENAI_BASE_URL';
+const ONLY_SERVER_SETTING = /"inference_server\.(\w+)"( in the config)?(?:,? or OPENAI_\w+)?/g;
 
 /** A failure of the model server, or of the way there. */
 export class ModelError extends GatewayError {
@@ -22,6 +23,14 @@ export class ModelError extends GatewayError {
     this.lacksTools = refusesTools(message, options.fields?.metadata);
     this.isTransient = options.isTransient && !this.lacksTools;
   }
+}
+
+/** Errors advise on `inference_server` and its variables, which `inference_servers` puts out of use. */
+export function adviseFor(name: string, error: GatewayError): void {
+  error.message = error.message.replace(
+    ONLY_SERVER_SETTING,
+    (_whole, key: string, place?: string) => `"inference_servers.${name}.${key}"${place ?? ''}`,
+  );
 }
 
 export function badReply(problem: string): ModelError {

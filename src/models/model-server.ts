@@ -8,7 +8,7 @@ import { readStart } from '../base/read-start.js';
 import { backoffMs } from '../base/wait.js';
 import type { InferenceServerConfig } from '../config/schema.js';
 import type { ModelRights } from './check-model.js';
-import { ModelError, networkError, reportedError } from './model-errors.js';
+import { adviseFor, ModelError, networkError, reportedError } from './model-errors.js';
 import type { ModelRequest, ModelResponse } from './model-request.js';
 import { detectOllama } from './ollama/detect-ollama.js';
 import { OLLAMA_FORMAT } from './ollama/ollama-format.js';
@@ -42,16 +42,22 @@ export class ModelServer {
   readonly config: InferenceServerConfig;
   readonly #base: { origin: string; path: string; query: string };
   readonly #headers: Record<string, string>;
+  readonly #name: string | undefined;
   readonly #pool: Pool;
   readonly #traits: KnownTraits;
   #isOllama: boolean | undefined;
 
-  readonly #explain = (error: unknown): GatewayError =>
-    error instanceof GatewayError
-      ? error
-      : networkError(error, { url: this.url, timeout: this.config.timeout });
+  readonly #explain = (error: unknown): GatewayError => {
+    const { url, config } = this;
+    const explained =
+      error instanceof GatewayError ? error : networkError(error, { url, timeout: config.timeout });
+    if (this.#name !== undefined) adviseFor(this.#name, explained);
+    return explained;
+  };
 
-  constructor(config: InferenceServerConfig) {
+  /** `name` is its key in `inference_servers`. */
+  constructor(config: InferenceServerConfig, name?: string) {
+    this.#name = name;
     const { origin, pathname, search } = new URL(config.base_url);
     this.config = config;
     this.#traits = new KnownTraits(config);

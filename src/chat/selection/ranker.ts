@@ -10,7 +10,6 @@ import { SemanticScorer } from './semantic-scorer.js';
 
 export interface RankerParts {
   models: Models;
-  hints: Hints;
   embeddingModel: string | undefined;
 }
 
@@ -20,6 +19,7 @@ export interface RankQuery {
   /** The tools to choose among. */
   among: readonly CatalogEntry[];
   count: number;
+  hints: Hints;
 }
 
 export interface Ranking {
@@ -42,21 +42,24 @@ const KEYWORD_CHARS = 20_000;
 
 /** Orders tools by relevance. This module and its libraries are loaded when first needed. */
 export class Ranker {
-  readonly #indexOf: (snapshot: Snapshot) => Promise<Index>;
+  /** Keywords are indexed too, and a reload changes them. */
+  readonly #indexesOf = perSnapshot(() => new WeakMap<Hints, Promise<Index>>());
   readonly #semantic: SemanticScorer | undefined;
 
-  constructor({ models, hints, embeddingModel }: RankerParts) {
-    this.#indexOf = perSnapshot((snapshot) => buildIndex(snapshot, hints));
+  constructor({ models, embeddingModel }: RankerParts) {
     this.#semantic = embeddingModel ? new SemanticScorer(new Embeddings(models, embeddingModel)) : undefined;
   }
 
   /** `whole` is what gets indexed, so that requests that each see a part of it share the work. */
   async rank(
     whole: Snapshot,
-    { passages, among, count }: RankQuery,
+    { passages, among, count, hints }: RankQuery,
     context: ModelContext,
   ): Promise<Ranking> {
-    const index = await this.#indexOf(whole);
+    const indexes = this.#indexesOf(whole);
+    const building = indexes.get(hints) ?? buildIndex(whole, hints);
+    indexes.set(hints, building);
+    const index = await building;
     const semantic = await this.#semantic?.scores(index.texts, passages, context);
     const all = fuse(index.lexical.scores(passages), semantic);
     const said = bothEnds(passages[0]?.text ?? '', KEYWORD_CHARS);

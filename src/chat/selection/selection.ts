@@ -107,12 +107,12 @@ export class Selection {
   }
 
   async #rank(offer: Offer, passages: Passage[], count: number): Promise<Ranking> {
-    const { catalog, ranker, context } = this.#parts;
+    const { catalog, hints, ranker, context } = this.#parts;
     const among = offer.bridgeEntries;
     // The catalog may have changed since the offer was made.
     const isCurrent = among[0] && catalog.snapshot.find(among[0].qualifiedName) === among[0];
     const whole = isCurrent ? catalog.snapshot : offer.snapshot;
-    return (await ranker()).rank(whole, { passages, among, count }, context);
+    return (await ranker()).rank(whole, { passages, among, count, hints }, context);
   }
 
   #tell(report: SelectionReport): void {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../../config/schema.js';
 import type { Models } from '../../models/routing/models.js';
 import type { Catalog } from '../../tools/catalog.js';
@@ -15,26 +16,34 @@ export interface SelectorParts {
 /** What all replies share in choosing their tools and instructions. */
 export class Selector {
   readonly #parts: SelectorParts;
-  readonly #hints: Hints;
+  #servers: Config['mcp_servers'];
+  #hints: Hints;
   #ranker: Promise<Ranker> | undefined;
 
   constructor(parts: SelectorParts) {
     this.#parts = parts;
-    this.#hints = new Hints(parts.config.mcp_servers);
+    this.#servers = parts.config.mcp_servers;
+    this.#hints = new Hints(this.#servers);
+  }
+
+  /** Takes a reloaded config's instructions and keywords, for the replies that begin from now on. */
+  update(servers: Config['mcp_servers']): void {
+    if (isDeepStrictEqual(servers, this.#servers)) return;
+    this.#servers = servers;
+    this.#hints = new Hints(servers);
   }
 
   begin(request: ChatRequest, context: ChatContext): Selection {
     const { models, catalog, config } = this.#parts;
-    const hints = this.#hints;
     return new Selection({
       request,
       context,
       catalog,
-      hints,
+      hints: this.#hints,
       limit: config.tools.max_offered,
       ranker: () =>
         (this.#ranker ??= import('./ranker.js').then(
-          ({ Ranker }) => new Ranker({ models, hints, embeddingModel: config.tools.embedding_model }),
+          ({ Ranker }) => new Ranker({ models, embeddingModel: config.tools.embedding_model }),
         )),
     });
   }

@@ -17,10 +17,14 @@ export class Host {
   readonly #config: RoutedServerConfig;
   readonly #matchers: ((name: string) => boolean)[];
 
-  constructor(name: string, config: RoutedServerConfig, mode: Config['tools']['mode']) {
+  constructor(
+    name: string,
+    config: RoutedServerConfig,
+    { tools, inference_servers }: Pick<Config, 'tools' | 'inference_servers'>,
+  ) {
     this.name = name;
-    this.server = new ModelServer(config);
-    this.calling = new ToolCalling(this.server, mode);
+    this.server = new ModelServer(config, name in inference_servers ? name : undefined);
+    this.calling = new ToolCalling(this.server, tools.mode);
     this.list = new ModelList(this.server);
     this.aliases = new Map(Object.entries(config.aliases));
     this.isOpen = config.models === undefined;

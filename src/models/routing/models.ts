@@ -18,7 +18,7 @@ export class Models {
   readonly #hosts: Host[];
 
   constructor(config: Pick<Config, 'inference_server' | 'inference_servers' | 'tools'>) {
-    this.#hosts = modelServersOf(config).map(([name, server]) => new Host(name, server, config.tools.mode));
+    this.#hosts = modelServersOf(config).map(([name, server]) => new Host(name, server, config));
     this.only = Object.keys(config.inference_servers).length === 0 ? this.#hosts[0]?.server : undefined;
   }
 
