@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import type { Log } from '../base/log.js';
 import { VIA_HEADER } from '../base/package-info.js';
 import type { Observer } from '../telemetry/observer.js';
-import type { Grant } from '../tools/keyring.js';
+import { ANYONE, type Grant } from '../tools/keyring.js';
+import type { CallerHeaders } from '../tools/source.js';
 
 /** What the guards have established about one request. It serves as the context of the work below. */
 export interface Exchange {
@@ -18,6 +19,7 @@ export interface Exchange {
   mayUseModel: Grant['mayUseModel'];
   /** Who Open WebUI says that the user is. A model server may bill or limit by it. */
   relayedHeaders: Record<string, string> | undefined;
+  callerHeaders: CallerHeaders;
 }
 
 const REQUEST_ID = /^[\w.:-]{1,128}$/;
@@ -31,6 +33,19 @@ export function exchangeOf(res: Response): Exchange {
 export function headerOf(req: Request, name: string): string | undefined {
   const value = req.headers[name];
   return Array.isArray(value) ? value.join(', ') : value;
+}
+
+/** Leaves out every header that holds the key with which the caller entered. */
+export function withoutKey(
+  headers: Iterable<[string, string | string[] | undefined]>,
+  { url, callerId }: { url: string; callerId: string },
+): Record<string, string> {
+  const all = [...headers].map(([name, value = '']) => [name, [value].flat().join(', ')] as const);
+  if (callerId === ANYONE.callerId) return Object.fromEntries(all);
+  const bearer = /^Bearer +(\S+)/i.exec(all.find(([name]) => name === 'authorization')?.[1] ?? '')?.[1];
+  const key = bearer ?? new URLSearchParams(url.slice(url.indexOf('?') + 1)).get('key')?.replaceAll(' ', '+');
+  const forms = key ? [key, encodeURIComponent(key)] : [];
+  return Object.fromEntries(all.filter(([, value]) => !forms.some((form) => value.includes(form))));
 }
 
 function userHeadersOf(req: Request): Record<string, string> | undefined {
@@ -65,6 +80,7 @@ export function beginExchange({
       grant: undefined,
       mayUseModel: undefined,
       relayedHeaders: userHeadersOf(req),
+      callerHeaders: () => withoutKey(Object.entries(req.headers), { url: req.originalUrl, callerId: exchange.callerId }),
     };
     res.locals = exchange;
     res.setHeader('x-request-id', id);

@@ -26,6 +26,10 @@ define(
   program.command('stdio').description('serve the tools as one MCP server on stdin and stdout'),
   async (source) => (await import('./stdio.js')).serveStdio(source),
 );
+define(
+  program.command('login').description('log in to an MCP server that uses OAuth').argument('<server>', 'its name in the config'),
+  async (source, [server = '']) => (await import('./login.js')).login(source, server),
+);
 program.addHelpText('after', () => `\n${program.commands[0]?.helpInformation() ?? ''}`);
 
 try {
@@ -34,11 +38,11 @@ try {
   await program.parseAsync(ours, { from: 'user' });
 } catch (error) {
   if (!(error instanceof StartupError)) throw error;
-  console.error(`Toolspan did not start.\n${error.message}`);
+  console.error(`${ours[0] === 'login' ? 'The login failed' : 'Toolspan did not start'}.\n${error.message}`);
   process.exitCode = 1;
 }
 
-function define(command: Command, run: (source: ConfigSource) => Promise<unknown>): void {
+function define(command: Command, run: (source: ConfigSource, operands: string[]) => Promise<unknown>): void {
   const options = Object.entries({ ...FLAGS, unlisted: unlistedFlags() }).flatMap(([heading, flags]) =>
     flags.map((flag) => {
       const option = new Option(flag.usage, flag.help).helpGroup(heading).hideHelp(flag.hidden ?? false);
@@ -48,17 +52,20 @@ function define(command: Command, run: (source: ConfigSource) => Promise<unknown
       return { flag, name: option.attributeName() };
     }),
   );
+  const operands = command.registeredArguments.map((operand) => `<${operand.name()}> `);
   command
-    .usage('[options] [config] [-- command or URL of one MCP server]')
+    .usage(`[options] ${operands.join('')}[config] [-- command or URL of one MCP server]`)
     .argument('[config]', 'the same as --config. Any key of it is a flag too: --tools.timeout 120')
-    .action(async (file: string | undefined, given: Record<string, string[] | true | undefined>) => {
+    .action(async () => {
+      const file = command.args[operands.length];
+      const given = command.opts<Record<string, string[] | true | undefined>>();
       const flags = options.flatMap(({ flag, name }) => {
         const values = given[name];
         return values ? [{ flag, values: values === true ? [] : values }] : [];
       });
       const { loadFromFlags } = await import('./load-from-flags.js');
       const load = loadFromFlags.bind(undefined, { flags, file, command: serverCommand });
-      await run({ load, isWatched: Boolean(given.hotReload ?? given.reload) });
+      await run({ load, isWatched: Boolean(given.hotReload ?? given.reload) }, command.args);
     });
 }
 

@@ -39,6 +39,11 @@ function secretsOf(config: Config, env: Environment): (string | undefined)[] {
       ...secretsAmong(Object.entries(model.headers)),
     ]),
     ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
+    ...Object.values(config.mcp_servers).flatMap(({ bearer_token, oauth }) => [
+      bearer_token,
+      oauth?.client_secret,
+      oauth?.private_key,
+    ]),
     ...secretsOfMineru(config.registry.papers.mineru),
     ...secretsAmong(Object.entries(env)),
   ];

@@ -15,6 +15,7 @@ import { ChildTransport } from './child-transport.js';
 import type { Dialect, Outgoing } from './dialect.js';
 import { classifyFailure, describeFailure, isTimeout } from './failures.js';
 import { handshake, type Era, type HandshakeOptions } from './handshake.js';
+import type { HeaderForwarder } from './header-forwarder.js';
 import { LegacyDialect } from './legacy-dialect.js';
 import { ModernDialect } from './modern-dialect.js';
 import { ServerMessages, type ServerMessagesOptions } from './server-messages.js';
@@ -26,6 +27,7 @@ const LAST_ANSWERS_MS = 1000;
 
 export interface ConnectionOptions extends ServerMessagesOptions {
   protocol: HandshakeOptions['protocol'];
+  forwarder?: HeaderForwarder | undefined;
 }
 
 /** One session with an MCP server, from the handshake until it is lost. It is never reopened. */
@@ -79,6 +81,7 @@ export class Connection {
         : new LegacyDialect(client);
     this.#opened = { client, dialect };
     this.#messages.observe(this.#transport);
+    this.#options.forwarder?.observe(this.#transport, (tag) => this.#messages.running.causes(tag)[0]);
     // A child's death is seen at once; a remote server's only by asking.
     if (!(this.#transport instanceof ChildTransport)) {
       this.#pinger = setInterval(() => void this.#ping(), PING_EVERY_MS).unref();

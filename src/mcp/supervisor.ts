@@ -4,10 +4,13 @@ import { isConnectFailure } from '../base/errors.js';
 import { backoffMs, deferred, settlesWithin } from '../base/wait.js';
 import type { McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
+import type { Store } from '../store/open-store.js';
 import { CallError } from '../tools/call-error.js';
 import type { SourceStatus } from '../tools/source.js';
 import { Connection } from './connection.js';
 import { httpStatusOf } from './failures.js';
+import { HeaderForwarder } from './header-forwarder.js';
+import { Authorizer, mayUseOAuth } from './oauth/authorizer.js';
 import type { ServerMessagesOptions } from './server-messages.js';
 import { StderrTail } from './stderr-tail.js';
 import { createTransport, endpointsOf, type Endpoint } from './transports.js';
@@ -17,6 +20,7 @@ export interface SupervisorOptions extends ServerMessagesOptions {
   config: McpServerConfig;
   env: Environment;
   via: string;
+  store: Store;
   /** Ends the supervision. */
   signal: AbortSignal;
   /** Readies a new connection for calls, and returns the number of tools. */
@@ -35,6 +39,7 @@ export class Supervisor {
   readonly #stderr: StderrTail;
   /** Streams stay open and silent for hours, so undici's idle limits are off. */
   readonly #dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
+  readonly #authorizer: Authorizer | undefined;
   #status: SourceStatus;
   #connection: Connection | undefined;
   #supervising: Promise<void> | undefined;
@@ -45,6 +50,7 @@ export class Supervisor {
   constructor(options: SupervisorOptions) {
     this.#options = options;
     this.#stderr = new StderrTail(options.redact);
+    if (mayUseOAuth(options.config)) this.#authorizer = new Authorizer({ ...options, records: options.store.credentials });
     this.#status = { state: options.config.enabled ? 'connecting' : 'disabled' };
   }
 
@@ -64,6 +70,7 @@ export class Supervisor {
   async close(): Promise<void> {
     this.#attempt.resolve();
     await this.#supervising;
+    await this.#authorizer?.close();
     await this.#dispatcher.destroy();
   }
 
@@ -98,14 +105,22 @@ export class Supervisor {
       }
       // A call cuts the backoff short, but never its first step.
       await sleep(BACKOFF.firstMs, undefined, { signal }).catch(() => undefined);
-      await settlesWithin(this.#wanted.promise, backoffMs(failures, BACKOFF), signal);
+      await this.#backOff(backoffMs(failures, BACKOFF));
     }
     this.#attempt.resolve();
+  }
+
+  async #backOff(ms: number): Promise<void> {
+    const over = new AbortController();
+    const login = this.#authorizer?.failure ? [this.#authorizer.loginStored(over.signal)] : [];
+    await settlesWithin(Promise.race([this.#wanted.promise, ...login]), ms, this.#options.signal);
+    over.abort();
   }
 
   async #connect(): Promise<Connection | undefined> {
     const { config, signal, onOpen } = this.#options;
     const reasons = new Map<string, string>();
+    this.#authorizer?.forgetFailure();
     for (const endpoint of endpointsOf(config)) {
       const { kind } = endpoint;
       const connection = this.#createConnection(endpoint);
@@ -120,13 +135,14 @@ export class Supervisor {
         });
         return connection;
       } catch (error) {
-        const reason = connection.explain(error);
+        const refusal = this.#authorizer?.failure;
+        const reason = refusal?.message ?? connection.explain(error);
         if (!reasons.has(reason))
           reasons.set(reason, reasons.size > 0 ? `Over ${kind.toUpperCase()}, ${reason}` : reason);
         await connection.close();
         if (signal.aborted) return undefined;
-        // The other transport would meet the same closed port, or the same gateway.
-        if (isConnectFailure(error) || httpStatusOf(error) === 508) break;
+        // The other transport would meet the same closed port, refusal or gateway.
+        if (refusal || isConnectFailure(error) || httpStatusOf(error) === 508) break;
       }
     }
     this.#markDown(
@@ -139,8 +155,10 @@ export class Supervisor {
     const onStderr = (text: string): void => {
       for (const line of this.#stderr.append(text)) this.#options.log.debug(line, { stream: 'stderr' });
     };
-    const transport = createTransport(endpoint, { ...this.#options, dispatcher: this.#dispatcher, onStderr });
-    return new Connection(transport, { ...this.#options, protocol: this.#options.config.protocol });
+    const { protocol, url, forward_headers: rules } = this.#options.config;
+    const forwarder = url && rules.allow.length > 0 ? new HeaderForwarder(rules) : undefined;
+    const transport = createTransport(endpoint, { ...this.#options, dispatcher: this.#dispatcher, authorizer: this.#authorizer, forwarder, onStderr });
+    return new Connection(transport, { ...this.#options, protocol, forwarder });
   }
 
   #markDown(what: string): void {

@@ -6,7 +6,9 @@ import type { McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
 import { childEnvironment } from './child-environment.js';
 import { ChildTransport } from './child-transport.js';
+import type { HeaderForwarder } from './header-forwarder.js';
 import { HttpTransport } from './http-transport.js';
+import type { Authorizer } from './oauth/authorizer.js';
 
 export type TransportKind = 'stdio' | 'http' | 'sse';
 
@@ -16,6 +18,8 @@ export interface TransportOptions {
   /** This gateway's mark on its requests. */
   via: string;
   dispatcher: Dispatcher;
+  authorizer?: Authorizer | undefined;
+  forwarder?: HeaderForwarder | undefined;
   onStderr: (text: string) => void;
 }
 
@@ -40,8 +44,8 @@ export function endpointsOf({ type, url }: McpServerConfig): Endpoint[] {
 }
 
 export function createTransport({ kind, url = '' }: Endpoint, options: TransportOptions): Transport {
-  const { config, env, via, dispatcher, onStderr } = options;
-  const { command = '', args, cwd, headers } = config;
+  const { config, env, via, dispatcher, authorizer, forwarder, onStderr } = options;
+  const { command = '', args, cwd, bearer_token: token } = config;
   if (kind === 'stdio')
     return new ChildTransport({ command, args, cwd, env: childEnvironment(config, env), onStderr });
 
@@ -50,7 +54,10 @@ export function createTransport({ kind, url = '' }: Endpoint, options: Transport
     if (init?.signal) setMaxListeners(Infinity, init.signal);
     return fetch(input, { ...(init as RequestInit), dispatcher });
   };
-  const remote = { fetch: fetchThrough, requestInit: { headers: { ...headers, [VIA_HEADER]: via } } };
+  const authorized = authorizer?.wrap(fetchThrough, url) ?? fetchThrough;
+  const headers = new Headers({ ...config.headers, [VIA_HEADER]: via });
+  if (token) headers.set('authorization', `Bearer ${token}`);
+  const remote = { fetch: forwarder?.wrap(authorized) ?? authorized, requestInit: { headers: Object.fromEntries(headers) } };
   return kind === 'http'
     ? new HttpTransport(new URL(url), remote)
     : new SSEClientTransport(new URL(url), remote);

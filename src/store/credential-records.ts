@@ -1,3 +1,5 @@
+import { chmodSync, statSync } from 'node:fs';
+import { sql, SqliteAdapter } from 'kysely';
 import type { Database } from './tables.js';
 
 /** The right to change one record. It lapses, so a process that dies does not keep it. */
@@ -29,6 +31,7 @@ export class CredentialRecords {
 
   /** False while another holds the record. */
   async take({ id, holder }: Lease): Promise<boolean> {
+    await this.#keepPrivate();
     const now = Date.now();
     const held = { holder, held_until: now + LEASE_MS };
     const { numInsertedOrUpdatedRows: taken } = await this.#db
@@ -49,5 +52,14 @@ export class CredentialRecords {
       .where((where) => where.and({ id, holder }))
       .executeTakeFirst();
     return numUpdatedRows === 1n;
+  }
+
+  /** A new SQLite file is private from the start. One that was copied or restored may not be. */
+  async #keepPrivate(): Promise<void> {
+    if (!(this.#db.getExecutor().adapter instanceof SqliteAdapter)) return;
+    const { rows } = await sql<{ file: string }>`select file from pragma_database_list where file != ''`.execute(this.#db);
+    for (const path of rows.flatMap(({ file }) => [file, `${file}-wal`, `${file}-shm`])) {
+      if ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o077) chmodSync(path, 0o600);
+    }
   }
 }

@@ -1,7 +1,7 @@
 import type { Log } from '../base/log.js';
 import { CallError } from './call-error.js';
 import type { ClientLink } from './client-link.js';
-import type { Progress, SourceRequest, ToolSource } from './source.js';
+import type { CallerHeaders, Progress, SourceRequest, ToolSource } from './source.js';
 import { TimeLimit } from './time-limit.js';
 
 export interface Caller {
@@ -15,6 +15,7 @@ export interface CallContext extends Caller {
   onProgress?: (progress: Progress) => void;
   /** Only at the MCP doors. */
   client?: ClientLink;
+  callerHeaders?: CallerHeaders | undefined;
 }
 
 export interface TimedWork<T> {
@@ -27,7 +28,7 @@ export interface TimedWork<T> {
 /** Ends at the time-out or when the caller leaves, even if the source ignores its signal. */
 export async function runInTime<T>(
   work: TimedWork<T>,
-  { signal, onProgress, client }: CallContext,
+  { signal, onProgress, client, callerHeaders }: CallContext,
   defaultSeconds: number,
 ): Promise<T> {
   if (signal.aborted) throw cancelled(work);
@@ -45,7 +46,7 @@ export async function runInTime<T>(
     return await new Promise<T>((resolve, reject) => {
       fail = reject;
       const exempt = (wait: Promise<unknown>): void => limit.exempt(wait);
-      work.run({ signal: stop.signal, onProgress, client, exempt }).then(resolve, reject);
+      work.run({ signal: stop.signal, onProgress, client, callerHeaders, exempt }).then(resolve, reject);
     });
   } finally {
     limit.end();

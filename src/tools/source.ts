@@ -41,11 +41,15 @@ export interface SourceStatus {
   stderr?: string[];
 }
 
+/** The caller's HTTP headers by lower-case name, without the gateway's key. Worked out only when asked for. */
+export type CallerHeaders = () => Record<string, string>;
+
 export interface SourceRequest {
   signal: AbortSignal;
   onProgress?: (progress: Progress) => void;
   /** The MCP client that made the request, if one did. */
   client?: ClientLink;
+  callerHeaders?: CallerHeaders | undefined;
   /** Keeps a wait for that client from counting against the time-out. */
   exempt?: (wait: Promise<unknown>) => void;
 }

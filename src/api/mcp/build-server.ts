@@ -11,6 +11,8 @@ import type { Log } from '../../base/log.js';
 import { VERSION } from '../../base/package-info.js';
 import type { CallContext, Catalog } from '../../tools/catalog.js';
 import type { Snapshot } from '../../tools/snapshot.js';
+import type { CallerHeaders } from '../../tools/source.js';
+import { withoutKey } from '../exchange.js';
 import { asProtocolError } from './as-protocol-error.js';
 import {
   listedPrompts,
@@ -27,6 +29,8 @@ export interface ServerParts {
   catalog: Catalog;
   log: Log;
   callerId: string;
+  /** Those that opened the session, for a transport whose messages come without any. */
+  callerHeaders?: CallerHeaders | undefined;
   /** For a client of 2026-07-28. Earlier ones have a session instead. */
   roundTrips?: RoundTrips | undefined;
 }
@@ -75,14 +79,20 @@ export async function buildServer(parts: ServerParts): Promise<McpServer> {
   return built;
 }
 
-function addRelayedRequests(server: Server, { catalog, log, callerId, roundTrips }: ServerParts): void {
+function addRelayedRequests(server: Server, parts: ServerParts): void {
+  const { catalog, log, callerId, roundTrips } = parts;
   let logLevel: LoggingLevel = 'info';
   server.setRequestHandler('logging/setLevel', ({ params }) => {
     logLevel = params.level;
     return {};
   });
 
-  async function run<T>(work: Work<T>, link: RequestLink, uri?: string): Promise<T> {
+  function headersOf({ http }: ServerContext): CallerHeaders | undefined {
+    const req = http?.req;
+    return req ? (): Record<string, string> => withoutKey(req.headers, { url: req.url, callerId }) : parts.callerHeaders;
+  }
+
+  async function run<T>(work: Work<T>, link: RequestLink & Pick<CallContext, 'callerHeaders'>, uri?: string): Promise<T> {
     const context = { ...link, log, callerId };
     try {
       return await work(await catalog.seenBy(context), context);
@@ -97,7 +107,7 @@ function addRelayedRequests(server: Server, { catalog, log, callerId, roundTrips
     subject: { name?: string; args?: JsonObject; uri?: string },
     work: Work<T>,
   ): Promise<T | InputRequiredResult> {
-    const start = (link: RequestLink): Promise<T> => run(work, link, subject.uri);
+    const start = (link: RequestLink): Promise<T> => run(work, { ...link, callerHeaders: headersOf(context) }, subject.uri);
     if (!roundTrips) {
       return start(
         sessionLink(context, server, { capabilities: server.getClientCapabilities() ?? {}, logLevel }),
@@ -130,7 +140,7 @@ function addRelayedRequests(server: Server, { catalog, log, callerId, roundTrips
 
   server.setRequestHandler(
     'completion/complete',
-    ({ params: { ref, argument, context: known } }, { mcpReq }) =>
+    ({ params: { ref, argument, context: known } }, request) =>
       run(
         ({ prompts, resources }, context) => {
           const query = { ref, argument, context: known };
@@ -139,7 +149,7 @@ function addRelayedRequests(server: Server, { catalog, log, callerId, roundTrips
           const { source, prompt } = prompts.get(ref.name);
           return catalog.complete(source, { ...query, ref: { ...ref, name: prompt.name } }, context);
         },
-        { signal: mcpReq.signal },
+        { signal: request.mcpReq.signal, callerHeaders: headersOf(request) },
       ),
   );
 }

@@ -79,6 +79,7 @@ export const OTHER_KEYS = ['mcp.allowed', 'mcp.excluded'];
 export const OTHER_SERVER_KEYS = [
   ...['image', 'envFile', 'toolFilter.mode', 'toolFilter.tools'],
   ...['auth.type', 'auth.token', 'auth.tokenEnvVar'],
+  ...['client_header_forwarding.whitelist', 'client_header_forwarding.blacklist'],
 ];
 
 /** These mean nothing to a gateway, and load in silence. */

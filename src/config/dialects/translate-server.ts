@@ -10,6 +10,7 @@ import { IRRELEVANT, SERVER_ALIASES } from './aliases.js';
 import { applyAliases, dissolve, dropWithoutEffect, moveOrJoin, under } from './apply-aliases.js';
 import type { Dialect } from './dialect.js';
 import type { Draft } from './draft.js';
+import { translateForwarding, translateOAuth } from './translate-oauth.js';
 import { WITHOUT_EFFECT } from './without-effect.js';
 
 export interface TranslationContext {
@@ -30,9 +31,9 @@ export function translateServer(draft: Draft, server: KeyPath, context: Translat
   applyAliases(draft, server, SERVER_ALIASES);
   for (const key of IRRELEVANT.serverKeys) draft.drop([...server, key]);
   for (const key of WITHOUT_EFFECT.serverKeys) dropWithoutEffect(draft, [...server, key]);
-  for (const step of [toolFilter, timeout, auth, envFile, image, workingDirectory])
+  for (const step of [toolFilter, timeout, auth, translateOAuth, translateForwarding, envFile, image, workingDirectory])
     step(draft, server, context);
-  for (const section of ['transport', 'toolFilter', 'auth']) dissolve(draft, server, section);
+  for (const section of ['transport', 'toolFilter', 'auth', 'client_header_forwarding']) dissolve(draft, server, section);
 }
 
 /** Costs only this server. One that is off anyway needs no warning. */
@@ -67,8 +68,11 @@ function auth(draft: Draft, server: KeyPath, { env }: TranslationContext): void 
   ) as [KeyPath, KeyPath, KeyPath, KeyPath];
   const written = draft.get(type) ?? 'none';
   const kind = typeof written === 'string' ? written.trim().toLowerCase() : '';
-  if (WITHOUT_EFFECT.authTypes.includes(kind)) return dropWithoutEffect(draft, section);
-  if (!['bearer-token', 'bearer', 'none'].includes(kind)) draft.refuse(type, 'expected "bearer-token"');
+  if (kind === 'oauth2') {
+    draft.move(section, [...server, 'oauth']);
+    return draft.drop(under(server, 'oauth.type'));
+  }
+  if (!['bearer-token', 'bearer', 'none'].includes(kind)) draft.refuse(type, 'expected "bearer-token" or "oauth2"');
   draft.drop(type);
 
   const name = draft.get(variable);

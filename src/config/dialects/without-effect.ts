@@ -1,6 +1,5 @@
 /** These load with a warning: their author expects something that Toolspan does not do. */
 export const WITHOUT_EFFECT = {
   keys: ['ollama.contextLength'],
-  serverKeys: ['oauth', 'client_header_forwarding', 'sandboxEnabled'],
-  authTypes: ['oauth2'],
+  serverKeys: ['sandboxEnabled'],
 };
