@@ -80,7 +80,8 @@ export function beginExchange({
       grant: undefined,
       mayUseModel: undefined,
       relayedHeaders: userHeadersOf(req),
-      callerHeaders: () => withoutKey(Object.entries(req.headers), { url: req.originalUrl, callerId: exchange.callerId }),
+      callerHeaders: () =>
+        withoutKey(Object.entries(req.headers), { url: req.originalUrl, callerId: exchange.callerId }),
     };
     res.locals = exchange;
     res.setHeader('x-request-id', id);

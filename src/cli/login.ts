@@ -42,14 +42,21 @@ export async function login(source: ConfigSource, name: string): Promise<void> {
 function serverToLogInTo({ mcp_servers: servers, storage }: Config, name: string): McpServerConfig {
   const server = Object.hasOwn(servers, name) ? servers[name] : undefined;
   if (!server)
-    throw new StartupError(`There is no MCP server "${name}". Servers: ${Object.keys(servers).join(', ') || 'none'}.`);
-  if (!server.url) throw new StartupError(`MCP server "${name}" has no "url". Only remote servers have a login.`);
+    throw new StartupError(
+      `There is no MCP server "${name}". Servers: ${Object.keys(servers).join(', ') || 'none'}.`,
+    );
+  if (!server.url)
+    throw new StartupError(`MCP server "${name}" has no "url". Only remote servers have a login.`);
   if (!mayUseOAuth(server))
-    throw new StartupError(`MCP server "${name}" is set up with other credentials. To log in, give it "oauth": {}.`);
+    throw new StartupError(
+      `MCP server "${name}" is set up with other credentials. To log in, give it "oauth": {}.`,
+    );
   if (server.oauth?.grant === 'client_credentials')
     throw new StartupError(`MCP server "${name}" needs no login: it uses client credentials.`);
   if (storage.url === IN_MEMORY)
-    throw new StartupError('A store in memory cannot pass a login on. Set "storage.url" to a file or PostgreSQL.');
+    throw new StartupError(
+      'A store in memory cannot pass a login on. Set "storage.url" to a file or PostgreSQL.',
+    );
   return { ...server, enabled: true };
 }
 

@@ -27,7 +27,10 @@ define(
   async (source) => (await import('./stdio.js')).serveStdio(source),
 );
 define(
-  program.command('login').description('log in to an MCP server that uses OAuth').argument('<server>', 'its name in the config'),
+  program
+    .command('login')
+    .description('log in to an MCP server that uses OAuth')
+    .argument('<server>', 'its name in the config'),
   async (source, [server = '']) => (await import('./login.js')).login(source, server),
 );
 program.addHelpText('after', () => `\n${program.commands[0]?.helpInformation() ?? ''}`);

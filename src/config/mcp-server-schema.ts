@@ -18,7 +18,10 @@ const oauthSchema = z
     client_secret: text.optional(),
     /** PKCS #8 in PEM, to sign with in place of a secret. */
     private_key: z.string().includes('BEGIN PRIVATE KEY', 'expected a PKCS #8 key in PEM').optional(),
-    algorithm: z.string().regex(/^[REP]S(256|384|512)$/, 'expected a name such as RS256 or ES256').optional(),
+    algorithm: z
+      .string()
+      .regex(/^[REP]S(256|384|512)$/, 'expected a name such as RS256 or ES256')
+      .optional(),
     scopes: z
       .preprocess(
         (value: string | string[]) => (typeof value === 'string' ? value.split(' ').filter(Boolean) : value),
@@ -84,7 +87,8 @@ export const mcpServerSchema = z
   })
   .superRefine(({ enabled, type, command, url, oauth, bearer_token }, context) => {
     if (!enabled) return;
-    if (oauth && bearer_token !== undefined) context.addIssue('expected only one of "oauth" and "bearer_token"');
+    if (oauth && bearer_token !== undefined)
+      context.addIssue('expected only one of "oauth" and "bearer_token"');
     if (!command === !url) {
       context.addIssue('expected either "command" (a local server) or "url" (a remote one)');
     } else if (type && (type === 'stdio') !== Boolean(command)) {

@@ -32,7 +32,11 @@ export class HeaderForwarder {
     const send = transport.send.bind(transport);
     transport.send = async (message, options): Promise<void> => {
       const tag = options?.relatedRequestId;
-      if (tag === undefined || !('id' in message && 'method' in message) || !CALLERS_METHODS.has(message.method))
+      if (
+        tag === undefined ||
+        !('id' in message && 'method' in message) ||
+        !CALLERS_METHODS.has(message.method)
+      )
         return send(message, options);
       this.#sending.set(message.id, this.#pick(requestOf(tag)?.callerHeaders?.() ?? {}));
       try {

@@ -50,7 +50,8 @@ export class Supervisor {
   constructor(options: SupervisorOptions) {
     this.#options = options;
     this.#stderr = new StderrTail(options.redact);
-    if (mayUseOAuth(options.config)) this.#authorizer = new Authorizer({ ...options, records: options.store.credentials });
+    if (mayUseOAuth(options.config))
+      this.#authorizer = new Authorizer({ ...options, records: options.store.credentials });
     this.#status = { state: options.config.enabled ? 'connecting' : 'disabled' };
   }
 
@@ -157,7 +158,13 @@ export class Supervisor {
     };
     const { protocol, url, forward_headers: rules } = this.#options.config;
     const forwarder = url && rules.allow.length > 0 ? new HeaderForwarder(rules) : undefined;
-    const transport = createTransport(endpoint, { ...this.#options, dispatcher: this.#dispatcher, authorizer: this.#authorizer, forwarder, onStderr });
+    const transport = createTransport(endpoint, {
+      ...this.#options,
+      dispatcher: this.#dispatcher,
+      authorizer: this.#authorizer,
+      forwarder,
+      onStderr,
+    });
     return new Connection(transport, { ...this.#options, protocol, forwarder });
   }
 

@@ -57,7 +57,10 @@ export function createTransport({ kind, url = '' }: Endpoint, options: Transport
   const authorized = authorizer?.wrap(fetchThrough, url) ?? fetchThrough;
   const headers = new Headers({ ...config.headers, [VIA_HEADER]: via });
   if (token) headers.set('authorization', `Bearer ${token}`);
-  const remote = { fetch: forwarder?.wrap(authorized) ?? authorized, requestInit: { headers: Object.fromEntries(headers) } };
+  const remote = {
+    fetch: forwarder?.wrap(authorized) ?? authorized,
+    requestInit: { headers: Object.fromEntries(headers) },
+  };
   return kind === 'http'
     ? new HttpTransport(new URL(url), remote)
     : new SSEClientTransport(new URL(url), remote);

@@ -57,7 +57,9 @@ export class CredentialRecords {
   /** A new SQLite file is private from the start. One that was copied or restored may not be. */
   async #keepPrivate(): Promise<void> {
     if (!(this.#db.getExecutor().adapter instanceof SqliteAdapter)) return;
-    const { rows } = await sql<{ file: string }>`select file from pragma_database_list where file != ''`.execute(this.#db);
+    const { rows } = await sql<{
+      file: string;
+    }>`select file from pragma_database_list where file != ''`.execute(this.#db);
     for (const path of rows.flatMap(({ file }) => [file, `${file}-wal`, `${file}-shm`])) {
       if ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o077) chmodSync(path, 0o600);
     }

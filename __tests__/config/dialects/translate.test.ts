@@ -224,12 +224,37 @@ describe('a message names the line and the key as they were written', () => {
 });
 
 test('keys without an effect load with a warning each', async () => {
-  const a = { url: URL_A, oauth: {}, client_header_forwarding: { enabled: true }, auth: { type: 'oauth2' } };
+  const a = { url: URL_A, sandboxEnabled: true, oauth: { tokenUrl: URL_A } };
   const warnings = await warningsOf({ ollama: { contextLength: 4096 }, mcpServers: { a } });
   expect(warnings.map((text) => /: (\S+) has no effect/.exec(text)?.[1])).toEqual([
     'ollama.contextLength',
-    ...['oauth', 'client_header_forwarding', 'auth'].map((key) => `mcpServers.a.${key}`),
+    ...['sandboxEnabled', 'oauth.tokenUrl'].map((key) => `mcpServers.a.${key}`),
   ]);
+});
+
+test("other programs' OAuth and forwarding settings are translated", async () => {
+  const { mcp_servers: servers } = await configOf({
+    mcpServers: {
+      mcpo: {
+        url: URL_A,
+        oauth: { server_url: URL_A, callback_port: 3030, client_metadata: { scope: 'a b' } },
+        client_header_forwarding: { enabled: true, whitelist: ['X-User-*'], blacklist: ['X-User-Jwt'] },
+      },
+      setu: { url: URL_A, auth: { type: 'oauth2', authorizationServerUrl: URL_A, clientId: 'id' } },
+      editor: { url: URL_A, oauth: { enabled: true, clientId: 'id', clientSecret: 'secret' } },
+      off: { url: URL_A, oauth: { enabled: false }, client_header_forwarding: { whitelist: ['*'] } },
+    },
+  });
+  expect(servers).toMatchObject({
+    mcpo: {
+      oauth: { redirect_uri: 'http://localhost:3030/callback', scopes: ['a', 'b'] },
+      forward_headers: { allow: ['x-user-*'], deny: ['x-user-jwt'] },
+    },
+    setu: { oauth: { issuer: URL_A, client_id: 'id' } },
+    editor: { oauth: { client_id: 'id', client_secret: 'secret' } },
+    off: { forward_headers: { allow: [] } },
+  });
+  expect(servers.off.oauth).toBeUndefined();
 });
 
 test('a huge time-out in a file of no known dialect is milliseconds, and says so', async () => {

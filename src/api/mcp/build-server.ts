@@ -89,10 +89,16 @@ function addRelayedRequests(server: Server, parts: ServerParts): void {
 
   function headersOf({ http }: ServerContext): CallerHeaders | undefined {
     const req = http?.req;
-    return req ? (): Record<string, string> => withoutKey(req.headers, { url: req.url, callerId }) : parts.callerHeaders;
+    return req
+      ? (): Record<string, string> => withoutKey(req.headers, { url: req.url, callerId })
+      : parts.callerHeaders;
   }
 
-  async function run<T>(work: Work<T>, link: RequestLink & Pick<CallContext, 'callerHeaders'>, uri?: string): Promise<T> {
+  async function run<T>(
+    work: Work<T>,
+    link: RequestLink & Pick<CallContext, 'callerHeaders'>,
+    uri?: string,
+  ): Promise<T> {
     const context = { ...link, log, callerId };
     try {
       return await work(await catalog.seenBy(context), context);
@@ -107,7 +113,8 @@ function addRelayedRequests(server: Server, parts: ServerParts): void {
     subject: { name?: string; args?: JsonObject; uri?: string },
     work: Work<T>,
   ): Promise<T | InputRequiredResult> {
-    const start = (link: RequestLink): Promise<T> => run(work, { ...link, callerHeaders: headersOf(context) }, subject.uri);
+    const start = (link: RequestLink): Promise<T> =>
+      run(work, { ...link, callerHeaders: headersOf(context) }, subject.uri);
     if (!roundTrips) {
       return start(
         sessionLink(context, server, { capabilities: server.getClientCapabilities() ?? {}, logLevel }),
@@ -138,19 +145,16 @@ function addRelayedRequests(server: Server, parts: ServerParts): void {
     ),
   );
 
-  server.setRequestHandler(
-    'completion/complete',
-    ({ params: { ref, argument, context: known } }, request) =>
-      run(
-        ({ prompts, resources }, context) => {
-          const query = { ref, argument, context: known };
-          if (ref.type === 'ref/resource')
-            return catalog.complete(resources.sourceOf(ref.uri), query, context);
-          const { source, prompt } = prompts.get(ref.name);
-          return catalog.complete(source, { ...query, ref: { ...ref, name: prompt.name } }, context);
-        },
-        { signal: request.mcpReq.signal, callerHeaders: headersOf(request) },
-      ),
+  server.setRequestHandler('completion/complete', ({ params: { ref, argument, context: known } }, request) =>
+    run(
+      ({ prompts, resources }, context) => {
+        const query = { ref, argument, context: known };
+        if (ref.type === 'ref/resource') return catalog.complete(resources.sourceOf(ref.uri), query, context);
+        const { source, prompt } = prompts.get(ref.name);
+        return catalog.complete(source, { ...query, ref: { ...ref, name: prompt.name } }, context);
+      },
+      { signal: request.mcpReq.signal, callerHeaders: headersOf(request) },
+    ),
   );
 }
 

@@ -31,9 +31,19 @@ export function translateServer(draft: Draft, server: KeyPath, context: Translat
   applyAliases(draft, server, SERVER_ALIASES);
   for (const key of IRRELEVANT.serverKeys) draft.drop([...server, key]);
   for (const key of WITHOUT_EFFECT.serverKeys) dropWithoutEffect(draft, [...server, key]);
-  for (const step of [toolFilter, timeout, auth, translateOAuth, translateForwarding, envFile, image, workingDirectory])
+  for (const step of [
+    toolFilter,
+    timeout,
+    auth,
+    translateOAuth,
+    translateForwarding,
+    envFile,
+    image,
+    workingDirectory,
+  ])
     step(draft, server, context);
-  for (const section of ['transport', 'toolFilter', 'auth', 'client_header_forwarding']) dissolve(draft, server, section);
+  for (const section of ['transport', 'toolFilter', 'auth', 'client_header_forwarding'])
+    dissolve(draft, server, section);
 }
 
 /** Costs only this server. One that is off anyway needs no warning. */
@@ -72,7 +82,8 @@ function auth(draft: Draft, server: KeyPath, { env }: TranslationContext): void 
     draft.move(section, [...server, 'oauth']);
     return draft.drop(under(server, 'oauth.type'));
   }
-  if (!['bearer-token', 'bearer', 'none'].includes(kind)) draft.refuse(type, 'expected "bearer-token" or "oauth2"');
+  if (!['bearer-token', 'bearer', 'none'].includes(kind))
+    draft.refuse(type, 'expected "bearer-token" or "oauth2"');
   draft.drop(type);
 
   const name = draft.get(variable);

@@ -22,9 +22,16 @@ const REVOKED = new Set(['invalid_grant', 'invalid_client', 'unauthorized_client
 const LOGIN_POLL_MS = 1000;
 
 /** Editors' configs give an OAuth server no more than its URL, so any server without other credentials may be one. */
-export function mayUseOAuth({ url, oauth, bearer_token, headers, forward_headers }: McpServerConfig): boolean {
+export function mayUseOAuth({
+  url,
+  oauth,
+  bearer_token,
+  headers,
+  forward_headers,
+}: McpServerConfig): boolean {
   if (url === undefined) return false;
-  const hasOwn = bearer_token !== undefined || Object.keys(headers).some((name) => /^authorization$/i.test(name));
+  const hasOwn =
+    bearer_token !== undefined || Object.keys(headers).some((name) => /^authorization$/i.test(name));
   return oauth !== undefined || (!hasOwn && forward_headers.allow.length === 0);
 }
 
@@ -52,13 +59,18 @@ export class Authorizer {
 
   /** A refused request has not been acted on, so it is safe to send once more. */
   wrap(fetch: FetchLike, url: string): FetchLike {
-    const send = async (token: string | undefined, ...[input, init]: Parameters<FetchLike>): Promise<Response> => {
+    const send = async (
+      token: string | undefined,
+      ...[input, init]: Parameters<FetchLike>
+    ): Promise<Response> => {
       if (token === undefined) return fetch(input, init);
       const headers = new Headers(init?.headers);
       headers.set('authorization', `Bearer ${token}`);
       const response = await fetch(input, { ...init, headers });
       // The body of a refusal ends up in errors and in the log.
-      return response.status < 400 ? response : new Response((await response.text()).replaceAll(token, '***'), response);
+      return response.status < 400
+        ? response
+        : new Response((await response.text()).replaceAll(token, '***'), response);
     };
     return async (input, init) => {
       if (this.#isDue()) await this.#prepare();
@@ -126,7 +138,8 @@ export class Authorizer {
     if (response.status !== 401 && response.status !== 403) return undefined;
     const { scope, resourceMetadataUrl, error } = extractWWWAuthenticateParams(response);
     if (!this.#options.config.oauth && !resourceMetadataUrl && token === undefined) return undefined;
-    if (response.status === 401) return { token, challenge: { url, scope, metadataUrl: resourceMetadataUrl?.href } };
+    if (response.status === 401)
+      return { token, challenge: { url, scope, metadataUrl: resourceMetadataUrl?.href } };
     return error === 'insufficient_scope' && scope ? { token, extraScope: scope } : undefined;
   }
 
@@ -135,10 +148,14 @@ export class Authorizer {
     if (this.#token !== need.token) return;
     this.#renewing ??= this.#obtain(need).finally(() => (this.#renewing = undefined));
     await this.#renewing;
-    if (this.#token !== undefined && (this.#token !== need.token || !need.extraScope || !this.#needsUser)) return;
+    if (this.#token !== undefined && (this.#token !== need.token || !need.extraScope || !this.#needsUser))
+      return;
     // One call's missing scope leaves the server up for the others.
     throw need.extraScope && this.#token !== undefined
-      ? this.#fail('rejected', `it needs a login with the scope "${need.extraScope}". Run \`${this.#command}\``)
+      ? this.#fail(
+          'rejected',
+          `it needs a login with the scope "${need.extraScope}". Run \`${this.#command}\``,
+        )
       : this.#fail('undelivered', `it needs a login. Run \`${this.#command}\``);
   }
 
@@ -148,7 +165,11 @@ export class Authorizer {
         // Another process, or a login, was first.
         if (stored.access && stored.access.tokens.access_token !== need.token) return {};
         const challenge = need.challenge ?? stored.challenge;
-        const state = { ...stored, challenge, extraScope: computeScopeUnion(stored.extraScope, need.extraScope) };
+        const state = {
+          ...stored,
+          challenge,
+          extraScope: computeScopeUnion(stored.extraScope, need.extraScope),
+        };
         return { ...state, ...(await this.#ask(state, need)) };
       });
     } catch (error) {
@@ -173,7 +194,9 @@ export class Authorizer {
   }
 
   #refusedAgain(): string {
-    const cure = this.#needsUser ? `Run \`${this.#command}\`` : 'Check its "oauth" settings and the client\'s rights';
+    const cure = this.#needsUser
+      ? `Run \`${this.#command}\``
+      : 'Check its "oauth" settings and the client\'s rights';
     return `it refuses even a new access token. ${cure}`;
   }
 

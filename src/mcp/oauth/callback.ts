@@ -28,8 +28,15 @@ export class Callback {
     if (!host) return configured ?? url.href;
     const server = createServer((req, res) => {
       const isTaken = this.offer(url.origin + (req.url ?? ''));
-      res.writeHead(isTaken ? 200 : 400, { 'content-type': 'text/plain; charset=utf-8', connection: 'close' });
-      res.end(isTaken ? 'Toolspan has the answer. See its terminal.' : 'This is not the login that Toolspan awaits.');
+      res.writeHead(isTaken ? 200 : 400, {
+        'content-type': 'text/plain; charset=utf-8',
+        connection: 'close',
+      });
+      res.end(
+        isTaken
+          ? 'Toolspan has the answer. See its terminal.'
+          : 'This is not the login that Toolspan awaits.',
+      );
     });
     this.#server = server;
     await once(server.listen(Number(url.port || 80), host), 'listening').catch((error: unknown) => {

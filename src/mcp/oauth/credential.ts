@@ -96,7 +96,9 @@ export class Credential {
     }
     this.#known = next;
     return this.#records.release(lease, JSON.stringify(next)).catch((error: unknown) => {
-      this.#log.warn(`OAuth tokens cannot be stored, and last only while this process runs: ${messageOf(error)}`);
+      this.#log.warn(
+        `OAuth tokens cannot be stored, and last only while this process runs: ${messageOf(error)}`,
+      );
       return false;
     });
   }

@@ -119,7 +119,9 @@ export class OAuthFlow {
       saveCodeVerifier: (verifier) => void (this.#verifier = verifier),
       redirectToAuthorization: (url) => void (this.#authorizationUrl = url),
       prepareTokenRequest: (scope) =>
-        redirectUrl ? undefined : new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }),
+        redirectUrl
+          ? undefined
+          : new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }),
     };
   }
 
@@ -132,7 +134,9 @@ export class OAuthFlow {
 
   #signer(): OAuthClientProvider['addClientAuthentication'] {
     const { client_id: id, private_key: privateKey, algorithm: alg = 'RS256' } = this.#options.oauth ?? {};
-    return id && privateKey ? createPrivateKeyJwtAuth({ issuer: id, subject: id, privateKey, alg }) : undefined;
+    return id && privateKey
+      ? createPrivateKeyJwtAuth({ issuer: id, subject: id, privateKey, alg })
+      : undefined;
   }
 
   /** `undefined` leaves it to the SDK, which asks for all that the server lists. */
