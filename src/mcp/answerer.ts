@@ -59,7 +59,8 @@ export class Answerer {
     const hasRoots = roots.length > 0 || (this.#relaysRoots(era) && mayHave('roots'));
     const hasTools = usesModel || Boolean(client?.capabilities.sampling?.tools);
     return {
-      elicitation: { form: {}, url: {} },
+      // The SDK then fills in the defaults of fields that an accepted form left out.
+      elicitation: { form: era === 'legacy' ? { applyDefaults: true } : {}, url: {} },
       ...((usesModel || mayHave('sampling')) && { sampling: hasTools ? { tools: {} } : {} }),
       ...(hasRoots && { roots: {} }),
     };
