@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import envPaths from 'env-paths';
 import { Kysely, Migrator, sql, type Dialect, type KyselyPlugin } from 'kysely';
-import { messageOf, StartupError } from '../base/errors.js';
+import { codeOf, messageOf, StartupError } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { escapeNul } from './escape-nul.js';
 import { MIGRATIONS } from './migrations.js';
@@ -24,24 +24,38 @@ interface Engine {
 /** Any number that is ours alone among the database's advisory locks. */
 const MIGRATION_LOCK = 7_001_947_202;
 
+/** What a full or read-only disk gives, from Node and from SQLite. */
+const DISK_FAULT = /^(ENOSPC|EDQUOT|EROFS|EACCES|SQLITE_(FULL|IOERR|READONLY|CANTOPEN))/;
+
 /** Opens the database at `storage.url`, creating its tables or bringing them up to the current format. */
 export async function openDatabase(url: string | undefined, log: Log): Promise<Database> {
   let engine: Engine | undefined;
-  let db: Database | undefined;
   try {
     engine = isPostgres(url) ? postgres(url, log) : sqlite(fileOf(url));
-    db = new Kysely({ dialect: await engine.dialect(), plugins: engine.plugins });
+    return await open(engine);
+  } catch (error) {
+    const message = `The store at ${engine?.place ?? '"storage.url"'} cannot be opened: ${messageOf(error)}. To use another, set "storage.url".`;
+    if (isPostgres(url) || !DISK_FAULT.test(codeOf(error) ?? ''))
+      throw new StartupError(message, { cause: error });
+    log.error(`${message} Until it opens, hand-offs, conversations and the registry fail.`);
+    const file = fileOf(url);
+    return new Kysely({ dialect: sqliteDialect(file, async () => (await open(sqlite(file))).destroy()) });
+  }
+}
+
+async function open(engine: Engine): Promise<Database> {
+  const db: Database = new Kysely({ dialect: await engine.dialect(), plugins: engine.plugins });
+  try {
     // Before anything is written, so that such a store stays untouched.
     const formats = (await engine.hasMigrations(db)) ? await formatsOf(db) : [];
     const unknown = formats.find((name) => !Object.hasOwn(MIGRATIONS, name));
     if (unknown) throw new Error(`a newer Toolspan wrote it (format "${unknown}"), so upgrade this one`);
-    // A current store needs no write, so it also opens on a full or read-only disk.
+    // A current store needs no write.
     if (formats.length < Object.keys(MIGRATIONS).length) await engine.migrate(db);
     return db;
   } catch (error) {
-    await db?.destroy();
-    const message = `The store at ${engine?.place ?? '"storage.url"'} cannot be opened: ${messageOf(error)}. To use another, set "storage.url".`;
-    throw new StartupError(message, { cause: error });
+    await db.destroy();
+    throw error;
   }
 }
 

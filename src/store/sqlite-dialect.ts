@@ -30,14 +30,22 @@ class TransactionalAdapter extends SqliteAdapter {
   }
 }
 
-export function sqliteDialect(file: string): Dialect {
+function openFile(file: string): SqliteDatabase {
   if (file !== IN_MEMORY && !existsSync(file)) {
     // The store holds conversations. SQLite gives its side files the mode of the main one.
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     closeSync(openSync(file, 'a', 0o600));
   }
   if (file !== IN_MEMORY && statSync(file).isDirectory()) throw new Error('it is a folder, not a file');
-  const database = new Libsql(file, { timeout: BUSY_TIMEOUT_MS }) as SqliteDatabase;
+  return new Libsql(file, { timeout: BUSY_TIMEOUT_MS });
+}
+
+/** Opens the file at the first query, after `prepare`. If either fails, the next query tries again. */
+export function sqliteDialect(file: string, prepare?: () => Promise<void>): Dialect {
+  const database = async (): Promise<SqliteDatabase> => {
+    await prepare?.();
+    return openFile(file);
+  };
   return {
     createDriver: () => new WriteLockingDriver({ database }),
     createAdapter: () => new TransactionalAdapter(),
