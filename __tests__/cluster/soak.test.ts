@@ -27,7 +27,7 @@ test('requests, abandoned streams and abandoned sessions leave nothing behind', 
   expect(stages[1].heapMb - stages[0].heapMb).toBeLessThan(10);
 }, 180_000);
 
-test.each(['/v1/chat/completions', '/api/chat'] as const)(
+test.each(['/v1/chat/completions', '/api/chat', '/sse', '/mcp'] as const)(
   'a client of %s that stops reading does not grow the heap',
   async (door) => {
     expect(await heapGrowth(await start(), door)).toBeLessThan(FLOOD_MB / 4);

@@ -5,13 +5,13 @@ import {
   isInitializeRequest,
   isLegacyRequest,
   isSpecType,
-  type AuthInfo,
 } from '@modelcontextprotocol/server';
 import type { IRouter, Request, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import { isJsonObject, type JsonObject } from '../../base/json.js';
 import type { DoorParts } from '../door.js';
 import { exchangeOf, headerOf, type Exchange } from '../exchange.js';
+import { authInfoFor, exchangeIn } from './auth-info.js';
 import { buildServer } from './build-server.js';
 import type { Forwarder } from './forwarder.js';
 import { RoundTrips } from './round-trips.js';
@@ -86,14 +86,14 @@ export function addHttpRoutes(
       !(await isLegacyRequest(await toWebRequest(req, message), message))
     ) {
       if (isJsonObject(message) && message.method === 'subscriptions/listen') await watchDuring(res, message);
-      await serveSessionless(Object.assign(req, { auth: authInfoFor(exchange) }), res, message);
+      await serveSessionless(Object.assign(req, { auth: authInfoFor(res) }), res, message);
       return;
     }
     if (id === undefined && !isInitializeRequest(message)) throw noSession(req.method);
     const session = id === undefined ? await openSession(exchange) : sessions.get(id, exchange.callerId);
     keepOpenDuring(res, session, idleSeconds);
     noteAwaiting(res, session, message);
-    await session.transport.handleRequest(req, res, message);
+    await session.transport.handleRequest(Object.assign(req, { auth: authInfoFor(res) }), res, message);
     if (res.statusCode === 202) endIfCancelled(session, message);
   }
   app.all('/mcp', serve);
@@ -152,13 +152,4 @@ function noSession(method: string): GatewayError {
       ? { status: 400, code: 'no_session' }
       : { status: 405, code: 'no_session', headers: { allow: 'POST' } },
   );
-}
-
-/** `authInfo` is the SDK's one way to carry something from a request to the server built for it. */
-function authInfoFor(exchange: Exchange): AuthInfo {
-  return { token: '', clientId: exchange.callerId, scopes: [], extra: { exchange } };
-}
-
-function exchangeIn(authInfo: AuthInfo | undefined): Exchange {
-  return authInfo?.extra?.exchange as Exchange;
 }

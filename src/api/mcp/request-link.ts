@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { ClientCapabilities, LoggingLevel, Progress, ServerContext } from '@modelcontextprotocol/server';
 import { NO_TIMEOUT, type ClientLink, type Question } from '../../tools/client-link.js';
 import type { CallContext } from '../../tools/catalog.js';
+import { backlogIn } from './auth-info.js';
 
 /** The part of a call's context that leads back to the MCP client. */
 export type RequestLink = Pick<CallContext, 'signal' | 'onProgress' | 'client'>;
@@ -34,7 +35,12 @@ export function progressTo(context: ServerContext): ((progress: Progress) => voi
   return (progress) => notify(context, 'notifications/progress', { ...progress, progressToken });
 }
 
-export function notify({ mcpReq }: ServerContext, method: string, params: Record<string, unknown>): void {
+export function notify(
+  { mcpReq, http }: ServerContext,
+  method: string,
+  params: Record<string, unknown>,
+): void {
+  if (backlogIn(http?.authInfo)?.admits(params) === false) return;
   // It fails only when the client has gone, which cancels the call anyway.
   mcpReq.notify({ method, params }).catch(() => undefined);
 }

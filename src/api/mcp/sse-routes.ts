@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { SSEServerTransport } from '@modelcontextprotocol/sdk/server/sse.js';
+import type { AuthInfo } from '@modelcontextprotocol/server';
 import type { IRouter, Request, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { DoorParts } from '../door.js';
 import { keepAlive } from '../event-stream.js';
 import { exchangeOf } from '../exchange.js';
 import { keyInQuery } from '../guards/keys.js';
+import { authInfoFor } from './auth-info.js';
 import { buildServer } from './build-server.js';
 import type { Forwarder } from './forwarder.js';
 import { Sessions, type McpClients, type Session } from './sessions.js';
@@ -13,6 +15,7 @@ import { Sessions, type McpClients, type Session } from './sessions.js';
 interface SseSession extends Session {
   transport: SSEServerTransport;
   stream: Response;
+  authInfo: AuthInfo;
 }
 
 const STREAM_PATHS = ['/mcp-server/sse', '/sse'];
@@ -36,7 +39,7 @@ export function addSseRoutes(
     const transport = new SSEServerTransport(MESSAGE_PATH, res);
     const id = `${replicas?.id ?? ''}${randomBytes(16).toString('hex')}`.slice(0, ID_DIGITS);
     const { server } = await buildServer({ catalog, log, callerId });
-    sessions.add(id, { callerId, server, transport, stream: res });
+    sessions.add(id, { callerId, server, transport, stream: res, authInfo: authInfoFor(res) });
     const query = `session_id=${id}${key ? `&key=${encodeURIComponent(key)}` : ''}`;
     announceEndpoint(res, `${config.network.root_path}${MESSAGE_PATH}?${query}`);
     res.setHeader('x-accel-buffering', 'no');
@@ -61,14 +64,14 @@ export function addSseRoutes(
       const path = `${MESSAGE_PATH}?${new URLSearchParams({ session_id: name }).toString()}`;
       if (await forwarder.forward(req, res, { name, path, message })) return;
     }
-    const { transport, stream } = sessions.get(name, exchangeOf(res).callerId);
+    const { transport, stream, authInfo } = sessions.get(name, exchangeOf(res).callerId);
     if (stream.writableLength > MAX_UNREAD_MB * 2 ** 20) {
       throw new GatewayError(
         `This session's stream has over ${MAX_UNREAD_MB} MB unread. Read it before sending more.`,
         { status: 429, code: 'stream_unread' },
       );
     }
-    await transport.handleMessage(message).catch(() => {
+    await transport.handleMessage(message, { authInfo }).catch(() => {
       throw new GatewayError('The request body is not a JSON-RPC 2.0 message.', {
         status: 400,
         code: 'invalid_request',
