@@ -27,9 +27,9 @@ const routedServer = inferenceServerSchema.extend({
   aliases: z.record(z.string().min(1), z.string().min(1)).default({}),
   /** By glob on the model's name. A plain list is for every model. */
   fallbacks: z
-    .preprocess(
-      (value: string[] | Record<string, string[]>) => (Array.isArray(value) ? { '*': value } : value),
-      z.record(z.string(), names),
+    .union(
+      [names.transform((list): Record<string, string[]> => ({ '*': list })), z.record(z.string(), names)],
+      'expected a list of names, or an object of such lists',
     )
     .default({}),
 });

@@ -91,7 +91,11 @@ export const configSchema = z
       })
       .prefault({}),
     logging: z
-      .strictObject({ log_level: logLevel.default('info'), tool_arguments: flag.default(false) })
+      .strictObject({
+        log_level: logLevel.default('info'),
+        tool_arguments: flag.default(false),
+        message_text: flag.default(false),
+      })
       .prefault({}),
     telemetry: telemetrySchema.prefault({}),
     api_key: apiKey.optional(),
