@@ -30,6 +30,7 @@ import { joinReplicas } from './store/replicas/join-replicas.js';
 import { Metrics } from './telemetry/metrics.js';
 import { observeLoop } from './telemetry/observe-loop.js';
 import type { Observer } from './telemetry/observer.js';
+import { RecentRequests } from './telemetry/recent-requests.js';
 import { Catalog } from './tools/catalog.js';
 import { Keyring } from './tools/keyring.js';
 import type { ToolSource } from './tools/source.js';
@@ -87,7 +88,9 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const traces = config.telemetry.enabled
     ? new (await import('./telemetry/traces.js')).Traces(config.telemetry, log)
     : undefined;
-  const observers: Observer[] = traces ? [metrics, traces] : [metrics];
+  const nameOf = keyring.nameOf.bind(keyring);
+  const recent = new RecentRequests({ keepsText: config.logging.message_text, nameOf, redact });
+  const observers: Observer[] = [metrics, recent, ...(traces ? [traces] : [])];
   const fixedSources = [...registry, ...ownSources];
   const catalog: Catalog = new Catalog({
     sources: [...fixedSources, ...servers.slots],
@@ -134,6 +137,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     replicas,
     forwarder,
     metrics,
+    recent,
     observers,
     drain,
     redact,

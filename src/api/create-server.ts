@@ -3,7 +3,10 @@ import express from 'express';
 import type { Log } from '../base/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { Observer } from '../telemetry/observer.js';
+import type { RecentRequests } from '../telemetry/recent-requests.js';
 import { addAdminDoor } from './admin/admin-door.js';
+import { addConsoleDoor } from './console/console-door.js';
+import { addConsolePage } from './console/console-page.js';
 import { addConversationsDoor } from './conversations/conversations-door.js';
 import type { DoorParts } from './door.js';
 import { beginExchange } from './exchange.js';
@@ -38,6 +41,7 @@ import { stripRootPath } from './strip-root-path.js';
 export interface ServerParts extends Omit<DoorParts, 'body'> {
   keys: Keys;
   metrics: Metrics;
+  recent: RecentRequests;
   observers: readonly Observer[];
   drain: Drain;
   forwarder: Forwarder | undefined;
@@ -68,6 +72,7 @@ export function createServer(parts: ServerParts): ApiServer {
 
   addProbes(app, parts);
   if (config.security.auth.strict) app.use(askForKey);
+  addConsolePage(app);
   addGreeting(app, config);
   addPluginManifest(app, parts);
   addDocsPage(app, { ...parts, paths });
@@ -80,6 +85,7 @@ export function createServer(parts: ServerParts): ApiServer {
   addConversationsDoor(app, doorParts);
   addVersion(app, config);
   addStats(app, { ...doorParts, metrics: parts.metrics });
+  addConsoleDoor(app, { ...doorParts, recent: parts.recent });
   addOpenApiDoor(app, doorParts, servers);
   addMcpRestDoor(app, doorParts);
   addRegistryDoor(app, doorParts);

@@ -16,6 +16,8 @@ export interface Exchange {
   /** Identifies the caller's key; empty until the key guard has passed the request. */
   callerId: string;
   grant: Grant | undefined;
+  /** The message of the error that it was answered with. */
+  failure?: string;
   mayUseModel: Grant['mayUseModel'];
   /** Who Open WebUI says that the user is. A model server may bill or limit by it. */
   relayedHeaders: Record<string, string> | undefined;
@@ -113,6 +115,10 @@ export function beginExchange({
         route: routeOf(req, path),
         status,
         caller: exchange.grant?.name,
+        id,
+        path,
+        client: req.headers['user-agent'],
+        failure: exchange.failure,
         started,
         ended,
       };

@@ -19,7 +19,7 @@ export function sendJson(res: Response, status: number, body: unknown): void {
 
 /** Logs a failure, and returns it in OpenAI's shape with no secret in it. */
 export function reportError(res: Response, error: GatewayError, redact: Redactor): { error: JsonObject } {
-  const { log } = exchangeOf(res);
+  const { log } = Object.assign(exchangeOf(res), { failure: error.message });
   if (error.code === 'internal_error')
     log.error('Unexpected failure', {
       stack: error.cause instanceof Error ? error.cause.stack : String(error.cause),

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../base/json.js';
 import type { ModelContext } from '../models/model-server.js';
-import type { Message } from '../models/round.js';
+import type { Message, RoundRequest } from '../models/round.js';
 
 /** A chat request, whichever door it came through. */
 export interface ChatRequest {
@@ -23,4 +23,6 @@ export interface ChatRequest {
 export interface ChatContext extends ModelContext {
   /** Identifies the caller's key. Hand-offs are scoped to it. */
   callerId: string;
+  /** Is told what the model is about to be asked. */
+  onRound?: (question: RoundRequest) => void;
 }

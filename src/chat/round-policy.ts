@@ -20,6 +20,17 @@ export function bridgeGlobs(request: ChatRequest): string[] | undefined {
   return request.toolGlobs ?? (isBackgroundTask(request) ? [] : undefined);
 }
 
+/** For someone who wonders why a tool was not called. */
+export function whyNarrowed(request: ChatRequest): string | undefined {
+  const globs = bridgeGlobs(request);
+  if (globs === undefined || globs.includes('*')) return undefined;
+  if (request.toolChoice === 'none') return 'The request set "tool_choice" to "none".';
+  if (bypassesLoop(request)) return 'A request with "n" above 1, or with "functions", gets no bridge tools.';
+  if (request.toolGlobs)
+    return `The header X-Toolspan-Tools narrowed the tools to: ${globs.join(', ').slice(0, 500) || 'none'}.`;
+  return "This is one of Open WebUI's background tasks, which get no bridge tools.";
+}
+
 /** Open WebUI's requests for titles, tags and follow-ups quote the chat, and would run its actions again. */
 function isBackgroundTask({ messages, fields }: ChatRequest): boolean {
   if (fields.stream === true || messages.length > 2) return false;

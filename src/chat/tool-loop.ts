@@ -60,6 +60,7 @@ export class ToolLoop {
         });
         const messages = selection.instruct(transcript.messages());
         const question = { ...plan, messages, native: request.native };
+        context.onRound?.(question);
         if (bypassesLoop(request)) {
           yield { type: 'verbatim', response: await route.verbatim(question, context) };
           return;

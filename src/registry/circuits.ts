@@ -1,5 +1,5 @@
 import { idOf, type Dependency, type Measured } from './manifest.js';
-import type { Compiled, CompileInput, LinkedGadget, Override } from './qasm/contract.js';
+import type { Compiled, CompileInput, Diagram, LinkedGadget, Override } from './qasm/contract.js';
 import { RegistryError } from './registry-error.js';
 import { resolve, type Wish } from './resolve.js';
 import { sha256Of, type Gadget, type Shelf } from './shelf.js';
@@ -89,6 +89,13 @@ export class Circuits {
         ? markers.every(({ range }) => isLatest(range))
         : !before.some(({ name }) => name === gadget);
     });
+  }
+
+  async draw({ manifest, qasm }: Gadget, signal: AbortSignal): Promise<Diagram> {
+    const gadgets = await this.#link(
+      manifest.depends_on.map(({ gadget, version_req }) => ({ name: gadget, range: version_req })),
+    );
+    return this.#threads.run('drawGadget', { qasm, name: manifest.name, gadgets }, signal);
   }
 
   diff(sides: [DiffSide, DiffSide], signal: AbortSignal): Promise<string> {

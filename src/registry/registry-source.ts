@@ -18,6 +18,7 @@ import { changeTools, unlistedChangeTools } from './tools/change-tools.js';
 import { compileCircuit } from './tools/compile-tool.js';
 import { ingestGadget } from './tools/ingest-tool.js';
 import { getGadget, resolveDependencies, searchGadgets } from './tools/lookup-tools.js';
+import { pictureTools } from './tools/picture-tools.js';
 
 export interface RegistryOptions {
   config: RegistryConfig;
@@ -64,7 +65,10 @@ export class RegistrySource implements ToolSource {
     ];
     this.tools = listed.map(({ definition }) => definition);
     this.#byName = new Map(
-      [...listed, ...unlistedChangeTools(parts)].map((tool) => [tool.definition.name, tool]),
+      [...listed, ...unlistedChangeTools(parts), ...pictureTools(parts)].map((tool) => [
+        tool.definition.name,
+        tool,
+      ]),
     );
   }
 

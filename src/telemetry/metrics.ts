@@ -57,14 +57,14 @@ export class Metrics implements Observer {
     this.requestSeconds.observe({ route }, secondsOf(report));
   }
 
-  chatEnded(_request: Observed, { started, firstTokenAt, rounds, usage, ...report }: ChatReport): void {
+  chatEnded(_request: Observed, { started, firstTokenAt, rounds, finish, ...report }: ChatReport): void {
     const model = this.#model(report.model);
     this.chats.inc({ model, outcome: this.#outcome(report.outcome) });
     if (rounds.length > 0) this.rounds.observe(rounds.length);
     if (firstTokenAt !== undefined)
       this.firstTokenSeconds.observe({ model }, secondsOf({ started, ended: firstTokenAt }));
     for (const kind of ['prompt', 'completion']) {
-      const count = usage?.[`${kind}_tokens`];
+      const count = finish?.usage?.[`${kind}_tokens`];
       if (typeof count === 'number' && Number.isFinite(count) && count > 0)
         this.tokens.inc({ model, kind }, count);
     }

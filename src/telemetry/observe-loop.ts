@@ -1,6 +1,7 @@
-import { callsOf } from '../chat/messages.js';
+import { whyNarrowed } from '../chat/round-policy.js';
 import type { ToolLoop } from '../chat/tool-loop.js';
-import type { ChatReport, Observer } from './observer.js';
+import type { RoundRequest } from '../models/round.js';
+import type { ChatReport, Observer, RoundReport } from './observer.js';
 
 /** The same loop, whose events are also read as a report of each chat. */
 export function observeLoop(
@@ -15,32 +16,38 @@ export function observeLoop(
       const report: ChatReport = {
         started,
         ended: started,
-        model: undefined,
+        request,
         outcome: 'error',
-        firstTokenAt: undefined,
         rounds: [],
-        usage: undefined,
+        narrowing: whyNarrowed(request),
       };
-      let askedAt: number | undefined = started;
+      let asking: RoundReport | undefined;
+      const onRound = ({ tools }: RoundRequest): void => {
+        const now = performance.now();
+        report.rounds.push((asking = { started: now, ended: now, tools, calls: [] }));
+      };
       try {
-        for await (const event of loop.run(request, context)) {
+        for await (const event of loop.run(request, { ...context, onRound })) {
           if (typeof named === 'string') report.model = named;
           if (event.type === 'deltas') {
             if (event.deltas.length > 0) report.firstTokenAt ??= performance.now();
-          } else if (event.type === 'results') {
-            // A call without a result is the client's, so no round follows.
-            const { assistant, results } = event.round;
-            askedAt = callsOf(assistant).length > results.length ? undefined : performance.now();
-          } else {
-            if (askedAt !== undefined) report.rounds.push({ started: askedAt, ended: performance.now() });
-            if (event.type === 'finish') report.usage = event.usage;
-            if (event.type !== 'calls') report.outcome = event.type === 'finish' ? event.reason : 'relayed';
+          } else if (asking) {
+            asking.ended = performance.now();
+            if (event.type === 'calls') asking.calls = event.calls;
+            asking = undefined;
           }
+          if (event.type === 'finish') report.finish = event;
+          if (event.type === 'finish' || event.type === 'verbatim')
+            report.outcome = report.finish?.reason ?? 'relayed';
           yield event;
         }
+      } catch (error) {
+        report.error = error;
+        throw error;
       } finally {
         if (context.signal.aborted) report.outcome = 'cancelled';
         report.ended = performance.now();
+        if (asking) asking.ended = report.ended;
         for (const observer of observers) observer.chatEnded(context, report);
       }
     },

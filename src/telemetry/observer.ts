@@ -1,5 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { JsonObject } from '../base/json.js';
+import type { ChatRequest } from '../chat/chat-request.js';
+import type { Finish } from '../chat/events.js';
+import type { OfferedTool, ToolCall } from '../models/round.js';
 import type { CallContext, CallReport } from '../tools/catalog.js';
 
 /** Times are from `performance.now()`. */
@@ -14,20 +16,35 @@ export interface RequestReport extends Period {
   route: string;
   status: number;
   caller: string | undefined;
+  id: string;
+  path: string;
+  client: string | undefined;
+  /** What the caller was told, if the request failed. */
+  failure: string | undefined;
+}
+
+export interface RoundReport extends Period {
+  tools: readonly OfferedTool[];
+  /** The bridge calls in its answer. */
+  calls: readonly ToolCall[];
 }
 
 export interface ChatReport extends Period {
-  /** As the caller named it; `undefined` if no server ever answered to that name. */
-  model: string | undefined;
+  request: ChatRequest;
+  /** As the caller named it, once a server has answered to that name. */
+  model?: string;
   /** The finish reason, or "error" or "cancelled". */
   outcome: string;
-  firstTokenAt: number | undefined;
-  rounds: Period[];
-  usage: JsonObject | undefined;
+  /** Why the request was not offered every tool, if it was not. */
+  narrowing: string | undefined;
+  firstTokenAt?: number;
+  rounds: RoundReport[];
+  finish?: Finish;
+  error?: unknown;
 }
 
 /** The part of a request's context that observers use. Its signal tells one request from another. */
-export type Observed = Pick<CallContext, 'signal'>;
+export type Observed = Pick<CallContext, 'signal' | 'callerId'>;
 
 /** Is told what the gateway has done. */
 export interface Observer {

@@ -85,7 +85,8 @@ export class Traces implements Observer {
   }
 
   chatEnded(request: Observed, report: ChatReport): void {
-    const { model = 'unknown', outcome, usage, rounds } = report;
+    const { model = 'unknown', outcome, finish, rounds } = report;
+    const usage = finish?.usage;
     const count = (key: string): number | undefined =>
       typeof usage?.[key] === 'number' ? usage[key] : undefined;
     const attributes = {

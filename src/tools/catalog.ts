@@ -40,6 +40,8 @@ export interface CallReport {
   outcome: string;
   started: number;
   ended: number;
+  args: JsonObject;
+  result: CallToolResult;
 }
 
 export interface CatalogOptions {
@@ -163,7 +165,7 @@ export class Catalog {
         ? this.#options.redact(JSON.stringify(args)).slice(0, MAX_LOGGED_CHARS)
         : undefined,
     });
-    this.#options.onCall?.(context, { ...what, started, ended });
+    this.#options.onCall?.(context, { ...what, started, ended, args, result: outcome.result });
     return { ...outcome, ms };
   }
 

@@ -79,6 +79,10 @@ export class Keyring {
     return this.#keys.filter((known) => timingSafeEqual(known.digest, digest)).at(-1)?.grant;
   }
 
+  nameOf(callerId: string): string {
+    return this.#keys.find(({ grant }) => grant.callerId === callerId)?.grant.name ?? callerId;
+  }
+
   /** As they are now: a session that outlives its key has none. */
   toolsOf(callerId: string): readonly string[] | undefined {
     if (this.isEmpty || callerId === STDIO_CALLER) return undefined;

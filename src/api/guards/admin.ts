@@ -2,7 +2,7 @@ import type { Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Request, RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
-import { ANYONE } from '../../tools/keyring.js';
+import { ANYONE, type Grant } from '../../tools/keyring.js';
 import { exchangeOf } from '../exchange.js';
 import { reachOf } from '../listen.js';
 
@@ -12,13 +12,17 @@ const LOOPBACK_HOST = /^(localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/i;
 /** Lets only an admin key pass; or, where there are no keys, someone on this machine. */
 export const adminOnly: RequestHandler = (req, res, next): void => {
   const { grant } = exchangeOf(res);
-  if (grant?.isAdmin || (grant === ANYONE && isDirectAndLocal(req))) return next();
+  if (isAdmin(req, grant)) return next();
   const cure =
     grant === ANYONE
       ? 'Without keys, that is only for a gateway that listens on loopback and is reached without a proxy. Set "api_key"'
       : 'Use "api_key", or a key with "admin": true';
   throw new GatewayError(`This route needs admin rights. ${cure}.`, { status: 403, code: 'admin_required' });
 };
+
+export function isAdmin(req: Request, grant: Grant | undefined): boolean {
+  return grant === ANYONE ? isDirectAndLocal(req) : grant?.isAdmin === true;
+}
 
 function isDirectAndLocal({ socket, headers, httpVersion }: Request): boolean {
   const bound = (socket as Socket & { server: Server }).server.address() as AddressInfo | null;

@@ -9,7 +9,7 @@ import { isListening } from './is-listening.js';
 const TAKES_KEY_IN_QUERY = /^\/(mcp|sse|mcp-server\/sse(\/messages)?)\/?$/;
 
 /** What a browser loads by itself, and so with the Basic credentials that it has asked its user for. */
-const PAGE_OR_DOCUMENT = /^\/$|\/(docs(\/[^/]*)?|openapi\.json|ai-plugin\.json)$/;
+const PAGE_OR_DOCUMENT = /^\/$|^\/console\/main\.\w+$|\/(docs(\/[^/]*)?|openapi\.json|ai-plugin\.json)$/;
 
 /** Finds out whose key a request has. */
 export class Keys {

@@ -11,6 +11,7 @@ import { pipeResponse } from '../pipe-response.js';
 import { reportError, sendJson } from '../respond.js';
 import { toolGlobsOf } from '../tool-globs.js';
 import { ChunkWriter } from './chunk-writer.js';
+import { Progress } from './progress.js';
 import { readChatRequest } from './read-chat-request.js';
 import { wholeReply } from './whole-reply.js';
 
@@ -44,6 +45,7 @@ async function sendStreamed({ res, request, events }: Reply, parts: DoorParts): 
     model,
     includesUsage: isJsonObject(options) && options.include_usage === true,
   });
+  const progress = res.req.headers['x-toolspan-progress'] === 'true' ? new Progress() : undefined;
   let isOpen = false;
   try {
     for await (const event of events) {
@@ -58,8 +60,10 @@ async function sendStreamed({ res, request, events }: Reply, parts: DoorParts): 
         keepAlive(res, parts.config.network.keep_alive);
       }
       if (event.type === 'finish') res.end(writer.finish(event));
+      else if (event.type === 'deltas') {
+        if (!res.write(writer.deltas(event.deltas))) await drained(res);
+      } else if (progress) res.write(writer.aside(progress.fieldFor(event)));
       else if (event.type === 'calls') res.write(': running tools\n\n');
-      else if (event.type === 'deltas' && !res.write(writer.deltas(event.deltas))) await drained(res);
     }
   } catch (error) {
     if (!isOpen || exchangeOf(res).signal.aborted) throw error;

@@ -48,6 +48,11 @@ export class ChunkWriter {
     return `${text}data: [DONE]\n\n`;
   }
 
+  /** A chunk that says nothing but its `toolspan` field. */
+  aside(toolspan: JsonObject): string {
+    return this.deltas([{ fields: {}, choice: {}, envelope: { toolspan } }]);
+  }
+
   /** A failure after the headers have gone. */
   error(body: JsonObject): string {
     return `data: ${JSON.stringify(body)}\n\ndata: [DONE]\n\n`;

@@ -34,6 +34,8 @@ const ROUTES: [method: 'get' | 'post' | 'delete', path: string, route: Route][] 
   ['get', '/gadgets', { tool: 'search_gadgets', args: paged(1000), reply: sendList }],
   ['get', '/gadgets/:name{/:version}', { tool: 'get_gadget', reply: sendManifest }],
   ['get', '/gadgets/:name/:version/artifact', { tool: 'get_gadget', reply: sendSource }],
+  ['get', '/gadgets/:name/:version/diagram', { tool: 'get_gadget', calls: 'draw_gadget' }],
+  ['get', '/gadgets/:name/:version/diff/:from', { tool: 'get_gadget', calls: 'diff_versions' }],
   ['post', '/compile', { tool: 'compile_circuit' }],
   ['post', '/resolve', { tool: 'resolve_dependencies' }],
   ['post', '/ingest', { tool: 'ingest_gadget', args: readIngestRequest, reply: sendIngested }],

@@ -35,6 +35,10 @@ export class Route {
     return this.#target.model;
   }
 
+  get toolMode(): 'native' | 'prompt' {
+    return this.#target.host.calling.modeOf(this.model);
+  }
+
   /** As `ModelServer.round`. Output that was shown rules out a fallback, as it does a retry. */
   async *round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
     for (let hasOutput = false; ;) {

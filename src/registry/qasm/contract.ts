@@ -73,3 +73,17 @@ export interface GadgetDescription {
   metrics: Metrics;
   warnings: string[];
 }
+
+export interface DrawnGate {
+  label: string;
+  /** By their places among the diagram's qubits. */
+  controls: number[];
+  targets: number[];
+}
+
+export interface Diagram {
+  qubits: string[];
+  gates: DrawnGate[];
+  /** There was more than a diagram can show. */
+  is_cut: boolean;
+}
