@@ -6,7 +6,7 @@ const shared = {
 };
 
 /** Suites that need more than Node, or the package registry, and so are not part of `npm test`. */
-const EXTRA_SUITES = ['cluster', 'interop', 'open-webui', 'package'];
+const EXTRA_SUITES = ['browser', 'cluster', 'interop', 'open-webui', 'package'];
 
 export default {
   testTimeout: 30_000,

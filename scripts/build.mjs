@@ -31,7 +31,9 @@ function isInstalled() {
 
 function sourceHash() {
   const hash = createHash('sha256');
-  const sources = readdirSync(at('src'), { recursive: true }).map((file) => join('src', file));
+  const sources = ['src', 'web'].flatMap((folder) =>
+    readdirSync(at(folder), { recursive: true }).map((file) => join(folder, file)),
+  );
   for (const file of ['package-lock.json', 'tsconfig.json', ...sources.sort()]) {
     if (statSync(at(file)).isFile()) hash.update(file).update(readFileSync(at(file)));
   }
@@ -58,6 +60,17 @@ if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== hash) {
   console.error('Building...');
   rmSync(at('dist'), { recursive: true, force: true });
   run([tsc, '-p', 'tsconfig.json']);
+  const { build } = await import('esbuild');
+  await build({
+    entryPoints: [at('web/main.tsx'), at('web/index.html')],
+    loader: { '.html': 'copy' },
+    outdir: at('dist/web'),
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+    logLevel: 'warning',
+  });
   chmodSync(at('dist/cli/main.js'), 0o755);
   writeFileSync(stamp, hash);
 }

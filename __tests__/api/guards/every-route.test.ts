@@ -5,9 +5,10 @@ import { startGateway, type TestGateway } from '../../support/gateway.js';
 import { fixtureServer } from '../../support/servers.js';
 
 /** A new route is closed to a key with no tools and no models, unless it is added to one of these. */
-const NEEDS_NO_KEY = /^(GET|HEAD) \/(|health|ready|docs(\/[\w.-]+)?|\.well-known\/ai-plugin\.json)$/;
+const NEEDS_NO_KEY =
+  /^(GET|HEAD) \/(|console\/main\.(js|css)|health|ready|docs(\/[\w.-]+)?|\.well-known\/ai-plugin\.json)$/;
 const SHOWS_ONLY_WHAT_IS_ALLOWED =
-  /^GET \/(v1\/models|version|openapi\.json|tools|mcp\/(tools|prompts|resources)|mcp-server\/sse|sse|api\/(version|tags|ps))$/;
+  /^GET \/(v1\/models|console\/api\/(session|library)|version|openapi\.json|tools|mcp\/(tools|prompts|resources)|mcp-server\/sse|sse|api\/(version|tags|ps))$/;
 const NEEDS_ADMIN = /^\w+ \/(admin\/|metrics|stats|api\/(pull|push|create|copy|delete|blobs))/;
 
 const BODY = JSON.stringify({
