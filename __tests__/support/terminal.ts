@@ -4,12 +4,12 @@ import { onCleanup } from './cleanup.js';
 import { tempFolder } from './files.js';
 import { until } from './until.js';
 
-export const KEYS = { enter: '\r', ctrlC: '\x03' };
+export const KEYS = { enter: '\r', ctrlC: '\x03', tab: '\t', up: '\x1b[A' };
 
 const quoted = (word: string) => `'${word.replaceAll("'", String.raw`'\''`)}'`;
 
 /** Runs an interactive program in a pseudo-terminal, with a home of its own. Needs util-linux's `script`. */
-export function runInTerminal(program: string[], env: Record<string, string> = {}) {
+export function runInTerminal(program: string[], env: Record<string, string | undefined> = {}) {
   const home = tempFolder();
   const command = `stty cols 200 rows 50; exec ${program.map(quoted).join(' ')}`;
   const child = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null'], {
@@ -31,6 +31,7 @@ export function runInTerminal(program: string[], env: Record<string, string> = {
   return {
     exited,
     screen,
+    raw: () => output,
     type: (keys: string) => void child.stdin.write(keys),
     /** Waits for a text to appear after the one last waited for. */
     async waitFor(text: string) {

@@ -12,6 +12,7 @@ export function banner({ url, config, sources }: { url: string; config: Config; 
       ['MCP over SSE', `${url}/mcp-server/sse`],
       ['MCP over HTTP', `${url}/mcp`],
       ['OpenAPI tool server', `${url}/openapi.json`],
+      ['Console', `${url}/`],
       ['Try the tools', `${url}/docs`],
     ],
     [

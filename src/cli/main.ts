@@ -33,6 +33,22 @@ define(
     .argument('<server>', 'its name in the config'),
   async (source, [server = '']) => (await import('./login.js')).login(source, server),
 );
+const chat = program
+  .command('chat')
+  .description('talk to the model and its tools in this terminal')
+  .option('--url <url>', 'a running gateway, with --api-key if it needs one (default: start one)')
+  .option('-m, --model <name>', 'default: "defaults.model", or the first that the model server lists');
+define(chat, async (source) => {
+  const { url, model, apiKey } = chat.opts<{ url?: string; model?: string; apiKey?: string[] }>();
+  await (await import('./chat/chat.js')).chat(source, { url, model, key: apiKey?.at(-1) });
+});
+const check = program
+  .command('check')
+  .description('try the config, every MCP server and the model server')
+  .option('--json', 'print JSON, for scripts');
+define(check, async (source) =>
+  (await import('./check.js')).check(source, { asJson: check.opts().json === true }),
+);
 program.addHelpText('after', () => `\n${program.commands[0]?.helpInformation() ?? ''}`);
 
 try {
