@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { ask, user } from '../support/chat.js';
+import { ROOT } from '../support/files.js';
 import { startGateway, type TestGateway } from '../support/gateway.js';
 import { connectMcp } from '../support/mcp-clients.js';
 import { fixtureServer } from '../support/servers.js';
@@ -45,4 +47,23 @@ test('only the last 200 are kept', async () => {
   for (let at = 0; at < 205; at++) await gateway.send('/tools/echo', { text: 'x' });
   const requests = await recent(gateway);
   expect([requests.length, requests[0].number]).toEqual([200, 205]);
+});
+
+test('the start of a huge text is kept without the rest of it', () => {
+  const script = `
+    import { RecentRequests } from './dist/telemetry/recent-requests.js';
+    const recent = new RecentRequests({ keepsText: true, nameOf: String, redact: String });
+    for (let at = 0; at < 40; at++) {
+      const request = { signal: new AbortController().signal, callerId: 'me' };
+      const text = JSON.stringify([at, 'x'.repeat(2e6)]);
+      const period = { started: 0, ended: 1 };
+      recent.callEnded(request, { ...period, outcome: 'ok', args: { text }, result: { content: [{ type: 'text', text }] } });
+      recent.requestEnded(request, { ...period, method: 'POST', path: '/', failure: text });
+    }
+    gc();
+    console.log(JSON.stringify([process.memoryUsage().heapUsed, recent.list().length]));`;
+  const args = ['--expose-gc', '--input-type=module', '--eval', script];
+  const [bytes, kept] = JSON.parse(execFileSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' }));
+  expect(kept).toBe(40);
+  expect(bytes).toBeLessThan(40e6);
 });

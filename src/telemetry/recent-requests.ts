@@ -15,6 +15,7 @@ export interface RecentOptions {
 const MAX_REQUESTS = 200;
 const MAX_STEPS = 200;
 const MAX_NAMES = 500;
+const MAX_NAME = 200;
 const MAX_TEXT = 2000;
 
 /** The last chats and tool calls from every client, for the console. They live in this process's memory. */
@@ -45,11 +46,11 @@ export class RecentRequests implements Observer {
       id,
       status,
       caller,
-      door: `${method} ${path.slice(0, 200)}`,
-      client: client?.slice(0, 200),
+      door: `${method} ${cut(path)}`,
+      client: client && cut(client),
     });
     if (failure === undefined) return;
-    entry.error = failure.slice(0, MAX_TEXT);
+    entry.error = this.#kept(failure);
     entry.outcome = 'error';
   }
 
@@ -58,11 +59,13 @@ export class RecentRequests implements Observer {
     const entry = this.#entryFor(request, report);
     const named = report.model ?? report.request.fields.model;
     const count = (key: string): number => Number(finish?.usage?.[key] ?? 0);
-    entry.outcome = outcome;
+    entry.outcome = cut(outcome);
     entry.chat = {
-      model: typeof named === 'string' ? named.slice(0, 200) : '',
-      notes: notesOf(report).concat(narrowing ?? []),
-      client_calls: finish?.clientCalls.slice(0, MAX_STEPS).map(({ name }) => name.slice(0, 200)) ?? [],
+      model: typeof named === 'string' ? cut(named) : '',
+      notes: notesOf(report)
+        .concat(narrowing ?? [])
+        .map((note) => cut(note, MAX_TEXT)),
+      client_calls: finish?.clientCalls.slice(0, MAX_STEPS).map(({ name }) => cut(name)) ?? [],
       tokens: finish?.usage && { prompt: count('prompt_tokens'), completion: count('completion_tokens') },
       question: this.#text(() =>
         textOf(report.request.messages.findLast(({ role }) => role === 'user')?.content),
@@ -70,12 +73,15 @@ export class RecentRequests implements Observer {
       answer: this.#text(() => textOf(finish?.round.fields.content)),
     };
     for (const round of rounds) {
-      const offered = round.tools.slice(0, MAX_NAMES).map(({ name }) => name.slice(0, 200));
+      // Not copied without need, since every round offers the same names.
+      const offered = round.tools
+        .slice(0, MAX_NAMES)
+        .map(({ name }) => (name.length > MAX_NAME ? cut(name) : name));
       this.#add(entry, {
         kind: 'round',
         ...timesOf(round),
         offered,
-        called: round.calls.slice(0, MAX_STEPS).map(({ name }) => name.slice(0, 200)),
+        called: round.calls.slice(0, MAX_STEPS).map(({ name }) => cut(name)),
       });
     }
   }
@@ -94,7 +100,7 @@ export class RecentRequests implements Observer {
       tool,
       outcome,
       arguments: this.#text(() => JSON.stringify(args)),
-      result: isOurs ? reason().slice(0, MAX_TEXT) : this.#text(reason),
+      result: isOurs ? this.#kept(reason()) : this.#text(reason),
     });
   }
 
@@ -126,8 +132,18 @@ export class RecentRequests implements Observer {
   }
 
   #text(read: () => string): string | undefined {
-    return this.#options.keepsText ? this.#options.redact(read()).slice(0, MAX_TEXT) : undefined;
+    return this.#options.keepsText ? this.#kept(read()) : undefined;
   }
+
+  /** Hidden before the cut, or half a secret would no longer be known as one. */
+  #kept(text: string): string {
+    return cut(this.#options.redact(text), MAX_TEXT);
+  }
+}
+
+/** A copy, because a slice keeps the whole of its string alive. */
+function cut(text: string, length = MAX_NAME): string {
+  return structuredClone(text.slice(0, length));
 }
 
 function timesOf({ started, ended }: Period): { at: number; ms: number } {
