@@ -16,9 +16,11 @@ const headers = {
 export function addConsolePage(app: IRouter): void {
   app.get('/', (req, res, next) => {
     res.vary('accept');
-    if (req.headers.accept?.includes('text/html'))
-      res.sendFile('index.html', { root, headers, acceptRanges: false });
-    else next();
+    // At a root path without its final slash, the page's relative addresses would lead out of it.
+    const bare = /\/([\w.~-]+)$/.exec(req.originalUrl.split('?')[0] ?? '')?.[1];
+    if (!req.headers.accept?.includes('text/html')) next();
+    else if (bare) res.redirect(`./${bare}/`);
+    else res.sendFile('index.html', { root, headers, acceptRanges: false });
   });
   for (const file of ['main.js', 'main.css']) {
     app.get(`/console/${file}`, (_req, res) => res.sendFile(file, { root, headers, acceptRanges: false }));
