@@ -1,3 +1,7 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { onCleanup } from '../support/cleanup.js';
 import { runToolspan } from '../support/command.js';
 import { tempFolder } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
@@ -117,3 +121,32 @@ test('with --url it uses a running gateway and its key, and a failure sets the e
     expect.stringContaining('cannot be reached'),
   ]);
 });
+
+test('a tool that reports an error sets the exit status', async () => {
+  const config = { mcp_servers: { all: everythingServer() } };
+  expect((await piped(['call get-sum {"a":"x"}'], [PROBE], config)).code).toBe(1);
+});
+
+test('a --url that is not a gateway is named as such, without a stack trace', async () => {
+  const other = createServer((_, res) => res.end('{}')).listen(0, '127.0.0.1');
+  onCleanup(() => void other.close());
+  await once(other, 'listening');
+  const url = `http://127.0.0.1:${(other.address() as AddressInfo).port}`;
+  const { output, exited } = await runToolspan(['chat', '--url', url]);
+  expect(await exited).toBe(1);
+  expect(output.stderr).toMatch(/is not a Toolspan gateway\. Check --url and --api-key\.\n$/);
+});
+
+test.each(['its own', 'a running'])(
+  'with %s gateway, it ends quietly when its output is closed',
+  async (kind) => {
+    const args = kind === 'its own' ? [] : ['--url', (await startGateway()).url];
+    const { child, output, exited } = await runToolspan(['chat', '-m', 'small', ...args]);
+    child.stdout.once('data', () => {
+      child.stdout.destroy();
+      child.stdin.write('help\n');
+    });
+    await exited;
+    expect(output.stderr).toBe('');
+  },
+);

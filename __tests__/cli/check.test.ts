@@ -4,6 +4,7 @@ import { tempFolder } from '../support/files.js';
 import { closedPort } from '../support/http.js';
 import { fixtureServer } from '../support/servers.js';
 import { oddServer } from '../support/upstreams.js';
+import { until } from '../support/until.js';
 
 async function check(config: object | string, ...flags: string[]) {
   const run = await runToolspan(['check', ...flags], { cwd: tempFolder({ 'config.json': config }) });
@@ -54,4 +55,15 @@ test('a config that is not valid is a finding too', async () => {
     code: 1,
     stdout: expect.stringMatching(/FAILED +Config .*config.json:1: tools.timeout/),
   });
+});
+
+test('a check that is interrupted does not pass', async () => {
+  const mute = { command: process.execPath, args: ['-e', 'setTimeout(() => {}, 30_000)'] };
+  const cwd = tempFolder({ 'config.json': { mcp_servers: { mute } } });
+  const { child, output, exited } = await runToolspan(['check'], { cwd });
+  await until(() => output.stderr.includes('mute: connecting'));
+  child.kill('SIGINT');
+  expect(await exited).toBe(130);
+  expect(output.stdout).toBe('');
+  expect(output.stderr).not.toContain('Error');
 });

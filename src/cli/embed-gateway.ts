@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { constants } from 'node:os';
 import { GatewayClient } from '../client/gateway-client.js';
 import type { LoadedConfig } from '../config/load-config.js';
 import { createGateway, type Gateway } from '../gateway.js';
@@ -20,6 +21,11 @@ export async function embedGateway({
     { env },
   );
   closeOnExit(gateway);
+  // Unlike a server, a command that is told to stop has not done its work.
+  for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    process.on(signal, () => {
+      process.on('exit', () => (process.exitCode = 128 + constants.signals[signal]));
+    });
   // These commands end with their terminal, and their MCP servers with them.
   process.on('SIGHUP', () => process.emit('SIGTERM'));
   return { gateway, client: new GatewayClient(await gateway.listen(), key) };

@@ -1,8 +1,9 @@
 import { createInterface } from 'node:readline';
 import { messageOf, StartupError } from '../../base/errors.js';
+import { isJsonObject, tryParseJson } from '../../base/json.js';
 import { Conversation } from '../../client/conversation.js';
 import { GatewayClient } from '../../client/gateway-client.js';
-import type { Library, Session } from '../../client/shapes.js';
+import type { Library } from '../../client/shapes.js';
 import type { ConfigSource } from '../follow-config.js';
 import { Screen } from '../screen.js';
 import { answer, introduceModel } from './answer.js';
@@ -38,10 +39,9 @@ async function converse(client: GatewayClient, screen: Screen, model: string | u
     stats: { startedAt: Date.now(), messages: 0, toolCalls: 0, rounds: 0, responseMs: 0 },
     isOver: false,
   };
-  const { version } = await client.json<Session>('/console/api/session').catch((error: unknown) => {
+  const version = await greet(state).catch((error: unknown) => {
     throw new StartupError(`${messageOf(error)} Check --url and --api-key.`);
   });
-  await learnNames(state);
   screen.line(
     `Toolspan ${version}, with ${state.known.tools.length} tools. Type "help" for the commands.`,
     'bold',
@@ -61,13 +61,24 @@ async function converse(client: GatewayClient, screen: Screen, model: string | u
   let running: AbortController | undefined;
   let isOpen = true;
   input.on('close', () => (isOpen = false));
+  // Once nobody reads, as after `| head`, no more tokens are spent and no more tools are run.
+  process.stdout.on('error', () => {
+    state.isOver = true;
+    running?.abort();
+    input.close();
+  });
   input.on('SIGINT', () => {
     if (running) running.abort();
     else if (input.line === '') input.close();
     else input.write('', { ctrl: true, name: 'u' });
   });
 
+  function promptAgain(): void {
+    if (terminal && isOpen && !state.isOver) input.prompt();
+  }
+
   async function stoppable(work: (signal: AbortSignal) => void | Promise<void>): Promise<void> {
+    if (state.isOver) return;
     const { signal } = (running = new AbortController());
     try {
       await work(signal);
@@ -77,7 +88,7 @@ async function converse(client: GatewayClient, screen: Screen, model: string | u
       if (!terminal) process.exitCode = 1;
     }
     running = undefined;
-    if (terminal && isOpen && !state.isOver) input.prompt();
+    promptAgain();
   }
 
   await stoppable((signal) => introduceModel(state, signal));
@@ -92,6 +103,15 @@ async function converse(client: GatewayClient, screen: Screen, model: string | u
     if (state.isOver) break;
   }
   input.close();
+}
+
+/** Returns the gateway's version. */
+async function greet(state: ChatState): Promise<string> {
+  const session = tryParseJson(await (await state.client.send('/console/api/session')).text());
+  if (!isJsonObject(session) || typeof session.version !== 'string')
+    throw new Error(`${state.client.url} is not a Toolspan gateway.`);
+  await learnNames(state);
+  return session.version;
 }
 
 async function learnNames(state: ChatState): Promise<void> {

@@ -19,7 +19,8 @@ const switching = (action: string, help: string): Command => ({
   takes: aServer,
   async run({ client, screen }, name): Promise<void> {
     const { state, error } = await client.switchServer(name, action);
-    screen.line(`${name} is ${state}. ${error ?? ''}`.trimEnd());
+    if (error && action === 'enable') throw new Error(`${name} is ${state}. ${error}`);
+    screen.line(`${name} is ${state}.`);
   },
 });
 
@@ -89,10 +90,9 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map(
           throw new Error('The arguments must be a JSON object, such as {"path": "a.txt"}.');
         const { content, structuredContent, isError } = await client.call(name, args, signal);
         stats.toolCalls++;
-        screen.line(
-          describe(content) || JSON.stringify(structuredContent ?? 'no output'),
-          isError ? 'red' : undefined,
-        );
+        const text = describe(content) || JSON.stringify(structuredContent ?? 'no output');
+        if (isError) throw new Error(text);
+        screen.line(text);
       },
     },
     clear: {
