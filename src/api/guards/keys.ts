@@ -101,7 +101,7 @@ function refusal(
     {
       status,
       code: 'invalid_api_key',
-      headers: { 'www-authenticate': takesBasic ? 'Basic realm="Toolspan", Bearer' : 'Bearer' },
+      headers: { 'www-authenticate': takesBasic ? 'Basic realm="Toolspan"' : 'Bearer' },
     },
   );
 }
