@@ -124,7 +124,8 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     throw error;
   });
   const forwarder =
-    replicas && new (await import('./api/mcp/forwarder.js')).Forwarder({ replicas, drain, redact, log, via });
+    replicas &&
+    new (await import('./api/mcp/forwarder.js')).Forwarder({ replicas, servers, drain, redact, log, via });
   const api = createServer({
     config,
     catalog,

@@ -3,6 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { joinReplicas } from '../../src/store/replicas/join-replicas.js';
+import { serveProtected } from '../mcp/oauth/protected-server.js';
 import { onCleanup } from '../support/cleanup.js';
 import { echoSource } from '../support/echo-source.js';
 import { startGateway, type TestGateway } from '../support/gateway.js';
@@ -65,6 +66,19 @@ describe('at another replica, a session', () => {
     expect((await request(PING, { headers: { authorization: `Bearer ${THEIRS}` } })).status).toBe(404);
     expect((await request(undefined, { method: 'DELETE' })).status).toBe(200);
     expect((await request(PING)).status).toBe(404);
+  });
+
+  test("passes a caller's allowed headers on to a server, and nothing of the replicas' own", async () => {
+    const remote = {
+      url: `${(await serveProtected({ isOpen: true })).url}/mcp`,
+      forward_headers: { allow: ['x-*'] },
+    };
+    const { holder, other } = await startPair({ mcp_servers: { remote } });
+    const { text } = await (
+      await openSession(holder, other)
+    ).request(callOf('whoami'), { headers: { 'x-user': 'user-ann' } });
+    expect(text).toContain('user-ann');
+    expect(text).not.toContain('x-toolspan-caller');
   });
 
   test('counts each request once against the rate limit', async () => {

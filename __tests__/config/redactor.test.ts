@@ -17,6 +17,7 @@ test.each([
   [server({ command: 'x', env: { GITHUB_PAT: SECRET } })],
   [server({ command: 'x', args: ['--token', SECRET] })],
   [server({ command: 'x', args: [`--api-key=${SECRET}`] })],
+  [server({ command: 'x', args: ['--header', `Authorization: Bearer ${SECRET}`] })],
   [server({ command: 'x', args: [`postgres://me:${SECRET}@db.test/main`] })],
 ])('the secret in %j is hidden', (config) => {
   expect(new Secrets().add(parseConfig(config).config, {}).redact(`a ${SECRET} b`)).toBe('a *** b');

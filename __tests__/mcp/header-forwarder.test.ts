@@ -1,4 +1,4 @@
-import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
+import { Client, SSEClientTransport, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
 import { user } from '../support/chat.js';
 import { onCleanup } from '../support/cleanup.js';
 import { startGateway } from '../support/gateway.js';
@@ -68,3 +68,15 @@ test.each(['legacy', 'auto'] as const)(
     expect(said).not.toContain('x-copy');
   },
 );
+
+test('headers are forwarded from a client at the SSE door', async () => {
+  const { gateway } = await setUp();
+  const client = new Client({ name: 'test', version: '1' });
+  onCleanup(() => client.close());
+  await client.connect(
+    new SSEClientTransport(new URL(`${gateway.url}/sse`), {
+      requestInit: { headers: { 'x-user': 'user-ann' } },
+    }),
+  );
+  expect(JSON.stringify(await client.callTool({ name: 'whoami' }))).toContain('user-ann');
+});

@@ -72,9 +72,10 @@ function secretsOfServer({
   url,
   args,
 }: Pick<McpServerConfig, 'env' | 'headers' | 'url' | 'args'>): string[] {
-  // Both `--token=value` and `--token value`.
+  // `--token=value`, `--token value`, and a header such as `Authorization: value`.
   const flags = args.map((arg, at): [string, string | undefined] => {
-    const [, name = '', value] = /^(-[\w-]+|[A-Z_]+(?==))(?:=(.*))?$/s.exec(arg) ?? [];
+    const [, name = '', value] =
+      /^(-[\w-]+|[A-Z_]+(?==))(?:=(.*))?$/s.exec(arg) ?? /^([\w-]+): *(?!\/\/)(.*)$/s.exec(arg) ?? [];
     return [name, value ?? args[at + 1]];
   });
   return [

@@ -1,16 +1,23 @@
 import type { FetchLike, RequestId, Transport } from '@modelcontextprotocol/client';
 import { compileGlob } from '../base/glob.js';
 import { isJsonObject, tryParseJson } from '../base/json.js';
-import { VIA_HEADER } from '../base/package-info.js';
 import type { McpServerConfig } from '../config/schema.js';
 import type { SourceRequest } from '../tools/source.js';
 
-/** These describe one hop, its body or its MCP session. */
+/** These describe one hop, its body, its MCP session or this gateway. */
 const NEVER =
-  /^(host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|http2-settings|accept|accept-encoding|last-event-id|(proxy|content|mcp)-.*)$/;
+  /^(host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|http2-settings|accept|accept-encoding|last-event-id|(proxy|content|mcp|x-toolspan)-.*)$/;
 /** A `*` does not cover these. */
 const ONLY_BY_NAME = new Set(['authorization', 'cookie']);
 const CALLERS_METHODS = new Set(['tools/call', 'prompts/get', 'resources/read', 'completion/complete']);
+
+export function allowsHeader({ allow, deny }: McpServerConfig['forward_headers']): (name: string) => boolean {
+  const [allowed, denied] = [allow.map(compileGlob), deny.map(compileGlob)];
+  return (name) =>
+    !NEVER.test(name) &&
+    !denied.some((matches) => matches(name)) &&
+    (ONLY_BY_NAME.has(name) ? allow.includes(name) : allowed.some((matches) => matches(name)));
+}
 
 /** Puts a caller's allowed headers on that caller's requests over one shared connection, and on nothing else. */
 export class HeaderForwarder {
@@ -18,13 +25,8 @@ export class HeaderForwarder {
   /** By JSON-RPC id, which is all that a transport's `send` and its `fetch` have in common. */
   readonly #sending = new Map<unknown, [string, string][]>();
 
-  constructor({ allow, deny }: McpServerConfig['forward_headers']) {
-    const [allowed, denied] = [allow.map(compileGlob), deny.map(compileGlob)];
-    this.#isAllowed = (name): boolean =>
-      !NEVER.test(name) &&
-      name !== VIA_HEADER &&
-      !denied.some((matches) => matches(name)) &&
-      (ONLY_BY_NAME.has(name) ? allow.includes(name) : allowed.some((matches) => matches(name)));
+  constructor(config: McpServerConfig['forward_headers']) {
+    this.#isAllowed = allowsHeader(config);
   }
 
   /** `requestOf` finds a request by the `relatedRequestId` that it was sent with. */

@@ -3,6 +3,7 @@ import { GatewayError } from '../base/errors.js';
 import { Queues } from '../base/queues.js';
 import type { Config, McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
+import { allowsHeader } from './header-forwarder.js';
 import { McpSource, type McpSourceOptions } from './mcp-source.js';
 import { ServerSlot } from './server-slot.js';
 
@@ -43,6 +44,11 @@ export class Servers {
   /** In the config's order. */
   get slots(): ServerSlot[] {
     return this.#names.flatMap((name) => this.#entries.get(name)?.slot ?? []);
+  }
+
+  /** Whether any server is to get this header of a caller's. */
+  wantHeader(name: string): boolean {
+    return [...this.#entries.values()].some(({ config }) => allowsHeader(config.forward_headers)(name));
   }
 
   /** Restarts only the servers whose entry differs. New ones are started by the catalog. */

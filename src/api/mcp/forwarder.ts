@@ -11,7 +11,7 @@ import type { Drain } from '../guards/drain.js';
 import { renderError } from '../respond.js';
 import { serveApp } from '../serve-app.js';
 
-export interface ForwarderParts extends Pick<DoorParts, 'redact'> {
+export interface ForwarderParts extends Pick<DoorParts, 'redact' | 'servers'> {
   replicas: Replicas;
   drain: Drain;
   log: Log;
@@ -38,10 +38,12 @@ const OF_THE_TUNNEL = new Set(['connection', 'keep-alive', 'transfer-encoding'])
  */
 export class Forwarder {
   readonly #replicas: Replicas;
+  readonly #servers: DoorParts['servers'];
   readonly #routes = express.Router();
   readonly #app: Express = express().disable('x-powered-by');
 
-  constructor({ replicas, drain, log, via, redact }: ForwarderParts) {
+  constructor({ replicas, servers, drain, log, via, redact }: ForwarderParts) {
+    this.#servers = servers;
     this.#replicas = replicas;
     const begin = beginExchange({ log: log.with({ forwarded: true }), via, observers: [] });
     this.#app.use(begin, takeCaller, drain.guard(), this.#routes, renderError(redact));
@@ -59,7 +61,10 @@ export class Forwarder {
     const tunnel = await this.#replicas.reachHolder(errand.name);
     if (!tunnel) return false;
     try {
-      const answer = await send(tunnel, { req, res, ...errand });
+      const wanted = Object.entries(exchangeOf(res).callerHeaders()).filter(([name]) =>
+        this.#servers.wantHeader(name),
+      );
+      const answer = await send(tunnel, { req, res, wanted, ...errand });
       const headers = Object.entries(answer.headers).filter(([name]) => !OF_THE_TUNNEL.has(name));
       res.writeHead(answer.statusCode ?? 502, Object.fromEntries(headers)).flushHeaders();
       // A failure cuts the response, which is what the client would see of its holder's death.
@@ -78,10 +83,11 @@ const takeCaller: RequestHandler = (req, res, next): void => {
 
 function send(
   tunnel: Duplex,
-  { req, res, path, message }: Errand & { req: Request; res: Response },
+  { req, res, wanted, path, message }: Errand & { req: Request; res: Response; wanted: [string, string][] },
 ): Promise<IncomingMessage> {
   const { callerId, signal } = exchangeOf(res);
   const headers: OutgoingHttpHeaders = {
+    ...Object.fromEntries(wanted),
     ...Object.fromEntries(Object.entries(req.headers).filter(([name]) => MCP_HEADER.test(name))),
     'x-request-id': res.getHeader('x-request-id'),
     [CALLER_HEADER]: callerId,

@@ -33,12 +33,12 @@ export function addSseRoutes(
   const sessions = new Sessions<SseSession>(config.network.max_sessions);
 
   app.get(STREAM_PATHS, async (req, res) => {
-    const { callerId, log } = exchangeOf(res);
+    const { callerId, log, callerHeaders } = exchangeOf(res);
     // A client that cannot send headers posts to exactly the URL that it is given.
     const key = keyInQuery(req);
     const transport = new SSEServerTransport(MESSAGE_PATH, res);
     const id = `${replicas?.id ?? ''}${randomBytes(16).toString('hex')}`.slice(0, ID_DIGITS);
-    const { server } = await buildServer({ catalog, log, callerId });
+    const { server } = await buildServer({ catalog, log, callerId, callerHeaders });
     sessions.add(id, { callerId, server, transport, stream: res, authInfo: authInfoFor(res) });
     const query = `session_id=${id}${key ? `&key=${encodeURIComponent(key)}` : ''}`;
     announceEndpoint(res, `${config.network.root_path}${MESSAGE_PATH}?${query}`);
