@@ -6,10 +6,10 @@ import type { CompileInput } from '../src/registry/qasm/contract.js';
 import { findReferences } from '../src/registry/qasm/find-references.js';
 import { LIMITS } from '../src/registry/qasm/limits.js';
 import { QasmError } from '../src/registry/qasm/qasm-error.js';
+import { MAX_HEAP_MB } from '../src/registry/threads/task-threads.js';
 
 /** One cold, and three to take a median of. */
 const RUNS = 4;
-const THREAD_HEAP_MB = 2048;
 const gadgets = BUILT_INS.map(({ name, qasm }) => ({ name, version: '1.0.0', qasm }));
 const qubit = (index: number): string => `q[${index % 50}]`;
 
@@ -105,7 +105,7 @@ else {
   console.log(row('', ['cold CPU', 'elapsed', 'warm CPU', 'elapsed', 'peak MB'], ''));
   // Each case has a process of its own, so that its first run is cold and its peak is its own.
   for (const name of Object.keys(CASES)) {
-    const flags = [...process.execArgv, `--max-old-space-size=${THREAD_HEAP_MB}`];
+    const flags = [...process.execArgv, `--max-old-space-size=${MAX_HEAP_MB}`];
     const { status } = spawnSync(process.execPath, [...flags, script, name], { stdio: 'inherit' });
     if (status !== 0) process.exitCode = 1;
   }

@@ -40,7 +40,8 @@ export const notFound: RequestHandler = (req) => {
   });
 };
 
-export function renderError(redact: Redactor): ErrorRequestHandler {
+/** `shape` is for a door whose clients expect another form of error. */
+export function renderError(redact: Redactor, shape = shapedFor): ErrorRequestHandler {
   return (thrown: unknown, req, res, _next) => {
     if (exchangeOf(res).signal.aborted || req.socket.destroyed) return;
     // The router throws this for a path that it cannot decode.
@@ -54,12 +55,12 @@ export function renderError(redact: Redactor): ErrorRequestHandler {
       return;
     }
     res.set(error.headers);
-    sendJson(res, error.status, shapedFor(req.path, body));
+    sendJson(res, error.status, shape(body, req.path));
   };
 }
 
 /** MCP clients show only a JSON-RPC error, and those of the FastAPI bridges that we replace only `detail`. */
-function shapedFor(path: string, { error }: { error: JsonObject }): JsonObject {
+function shapedFor({ error }: { error: JsonObject }, path: string): JsonObject {
   const { message, code } = error;
   if (path === '/mcp') return { jsonrpc: '2.0', id: null, error: { code: -32000, message, data: { code } } };
   return path.startsWith('/v1/') ? { error } : { error, detail: message };

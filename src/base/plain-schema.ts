@@ -140,11 +140,11 @@ function withFlatRoot(schema: JsonObject): JsonObject {
   };
 }
 
-function propertiesOf({ properties }: JsonObject): JsonObject {
+export function propertiesOf({ properties }: JsonObject): JsonObject {
   return isJsonObject(properties) ? properties : {};
 }
 
-function requiredOf({ required }: JsonObject): unknown[] {
+export function requiredOf({ required }: JsonObject): unknown[] {
   return isList(required) ? required : [];
 }
 

@@ -3,7 +3,7 @@ import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 import { argumentsObject } from '../models/arguments-object.js';
 import { isSubstantial } from '../models/round-assembler.js';
 import { definitionOf, type Message } from '../models/round.js';
-import { callsOf, textOf } from './messages.js';
+import { callsOf, squeezed, textOf } from './messages.js';
 
 /**
  * Names a reply's calls by the caller and the messages before them, for clients that drop call ids.
@@ -45,10 +45,6 @@ export class HistoryHash {
       .update(this.#text + squeezed(text))
       .digest('hex')}`;
   }
-}
-
-function squeezed(text: string): string {
-  return text.replace(/\s+/g, '');
 }
 
 function essenceOf(call: JsonObject): unknown {

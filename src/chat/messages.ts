@@ -10,6 +10,11 @@ export function textOf(content: unknown): string {
     .join('');
 }
 
+/** For comparing texts, since clients respace a reply as they like. */
+export function squeezed(text: string): string {
+  return text.replace(/\s+/g, '');
+}
+
 export function callsOf({ tool_calls: calls }: Message): JsonObject[] {
   return isList(calls) ? calls.filter(isJsonObject) : [];
 }

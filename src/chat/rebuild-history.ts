@@ -1,5 +1,5 @@
 import type { Message } from '../models/round.js';
-import { callsOf, textOf } from './messages.js';
+import { callsOf, squeezed, textOf } from './messages.js';
 import { messagesOf, type AnsweredRound } from './transcript.js';
 
 /** The stored form of a hand-off. Users' stores hold these, so a change needs a migration. */
@@ -77,7 +77,6 @@ function replay(
 /** Some clients send a reply's text as a message of its own, ahead of the one with its calls. */
 function repeatsText(message: Message | undefined, { rounds }: HandOff): boolean {
   if (message?.role !== 'assistant' || callsOf(message).length > 0) return false;
-  const squeezed = ({ content }: Message): string => textOf(content).replace(/\s/g, '');
-  const texts = rounds.map(({ assistant }) => squeezed(assistant));
-  return [texts.join(''), texts.at(-1)].includes(squeezed(message));
+  const texts = rounds.map(({ assistant }) => squeezed(textOf(assistant.content)));
+  return [texts.join(''), texts.at(-1)].includes(squeezed(textOf(message.content)));
 }

@@ -1,9 +1,8 @@
-import type { ErrorRequestHandler, IRouter } from 'express';
+import type { IRouter } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { DoorParts } from '../door.js';
-import { exchangeOf } from '../exchange.js';
 import { adminOnly } from '../guards/admin.js';
-import { reportError, sendJson } from '../respond.js';
+import { renderError } from '../respond.js';
 import { chat } from './chat.js';
 import { relay, type OllamaRoute } from './relay.js';
 import { running, show, tags, version } from './stand-ins.js';
@@ -43,20 +42,9 @@ export function addOllamaDoor(app: IRouter, parts: DoorParts): void {
       );
     });
   }
-  app.use('/api', renderOllamaError(parts));
-}
-
-/** Ollama's clients expect `error` to be text. The guards' refusals arrive here too. */
-function renderOllamaError({ redact }: DoorParts): ErrorRequestHandler {
-  return (thrown: unknown, _req, res, next) => {
-    if (res.headersSent || exchangeOf(res).signal.aborted) {
-      next(thrown);
-      return;
-    }
-    const error =
-      thrown instanceof URIError
-        ? new GatewayError(`${thrown.message}.`, { status: 400, code: 'invalid_path' })
-        : GatewayError.from(thrown);
-    sendJson(res.set(error.headers), error.status, { error: reportError(res, error, redact).error.message });
-  };
+  // Ollama's clients expect `error` to be text. The guards' refusals arrive here too.
+  app.use(
+    '/api',
+    renderError(parts.redact, ({ error }) => ({ error: error.message })),
+  );
 }

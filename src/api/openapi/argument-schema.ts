@@ -1,4 +1,4 @@
-import { isJsonObject, isList, type JsonObject } from '../../base/json.js';
+import type { JsonObject } from '../../base/json.js';
 import { plainSchema } from '../../base/plain-schema.js';
 import { perSnapshot, type CatalogEntry, type Snapshot } from '../../tools/snapshot.js';
 
@@ -10,12 +10,4 @@ export function argumentSchema(snapshot: Snapshot, entry: CatalogEntry): JsonObj
   const schema = known.get(entry) ?? plainSchema(entry.tool.inputSchema);
   known.set(entry, schema);
   return schema;
-}
-
-export function propertiesOf({ properties }: JsonObject): JsonObject {
-  return isJsonObject(properties) ? properties : {};
-}
-
-export function requiredOf({ required }: JsonObject): unknown[] {
-  return isList(required) ? required : [];
 }

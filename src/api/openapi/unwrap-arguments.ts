@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from '../../base/json.js';
-import { propertiesOf, requiredOf } from './argument-schema.js';
+import { propertiesOf, requiredOf } from '../../base/plain-schema.js';
 
 /** Opens `{"arguments": {...}}`, as MCP writes a call, unless the tool could mean that for an argument. */
 export function unwrapArguments(body: JsonObject, schema: JsonObject): JsonObject {

@@ -7,7 +7,7 @@ import type { TaskReply, TaskRequest, Tasks } from './serve-tasks.js';
 
 const MAX_THREADS = 2;
 const MAX_TASKS = 100;
-const MAX_HEAP_MB = 2048;
+export const MAX_HEAP_MB = 2048;
 const IDLE_MS = 10_000;
 
 /** Runs long computations off the main thread, so that they never stall a stream. Threads start on demand. */

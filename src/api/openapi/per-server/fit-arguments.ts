@@ -1,6 +1,6 @@
 import { isJsonObject, isList, type JsonObject } from '../../../base/json.js';
 import { unquote } from '../../../base/unquote.js';
-import { propertiesOf, requiredOf } from '../argument-schema.js';
+import { propertiesOf, requiredOf } from '../../../base/plain-schema.js';
 
 /**
  * The leniency that mcpo's clients count on, at every depth: defaults are filled in, a quoted number

@@ -2,7 +2,8 @@ import type { JsonObject } from '../../../base/json.js';
 import { fingerprinted } from '../../../tools/names.js';
 import type { CatalogEntry, Snapshot } from '../../../tools/snapshot.js';
 import type { ToolSource } from '../../../tools/source.js';
-import { argumentSchema, propertiesOf } from '../argument-schema.js';
+import { propertiesOf } from '../../../base/plain-schema.js';
+import { argumentSchema } from '../argument-schema.js';
 import { frameDocument, RESPONSES, type DocumentHead } from '../document.js';
 
 export interface ServerDocumentOptions extends DocumentHead {
