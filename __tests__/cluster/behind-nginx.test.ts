@@ -5,13 +5,12 @@ import { fullServer } from '../support/full-server.js';
 import { openAiClient } from '../support/gateway.js';
 import { send } from '../support/http.js';
 import { startNginx } from '../support/nginx.js';
-import { installPackages } from '../support/npm-packages.js';
+import { echoThrough, installMcpCli } from '../support/mcp-cli.js';
 import { startPostgres } from '../support/postgres.js';
 import { program } from '../support/registry.js';
 import { relayClient } from '../support/relay-client.js';
 import { repeatResults, startModel, type ScriptedModel } from '../support/scripted-model.js';
 import { everythingServer } from '../support/servers.js';
-import { KEYS, runInTerminal } from '../support/terminal.js';
 import { until } from '../support/until.js';
 
 const key = 'sesame-1234';
@@ -21,10 +20,10 @@ const PING = { jsonrpc: '2.0', id: 2, method: 'ping' };
 let model: ScriptedModel;
 let replicas: Awaited<ReturnType<typeof serveToolspan>>[];
 let url: string;
-let mcpCli: string;
+let mcpCli: string[];
 
 beforeAll(async () => {
-  mcpCli = (await installPackages('@wong2/mcp-cli@2.0.0')).bin('mcp-cli');
+  mcpCli = await installMcpCli();
   model = await startModel();
   const config = {
     api_key: key,
@@ -101,20 +100,9 @@ test('a gadget published on one replica is found on both, and its version is tak
 
 test('mcp-cli lists the tools and calls one over SSE', async () => {
   const before = forwardedSoFar();
-  const terminal = runInTerminal([process.execPath, mcpCli, '--sse', `${url}/mcp-server/sse?key=${key}`]);
-
-  // Its lists are shown in the order in which they arrive, so only the cursor is sure to be there.
-  await terminal.waitFor('❯');
-  terminal.type('tool(echo');
-  await terminal.waitFor('tool(echo)');
-  terminal.type(KEYS.enter);
-  await terminal.waitFor('* message');
-  terminal.type(`through two replicas${KEYS.enter}`);
-  await terminal.waitFor('Echo: through two replicas');
-  await terminal.waitFor('Pick a primitive');
-  terminal.type(KEYS.ctrlC);
-
-  expect(await terminal.exited).toBe(0);
+  expect(
+    await echoThrough([...mcpCli, '--sse', `${url}/mcp-server/sse?key=${key}`], 'through two replicas'),
+  ).toBe(0);
   expect(forwardedSoFar()).toBeGreaterThan(before);
 });
 

@@ -4,7 +4,7 @@ import { onCleanup } from './cleanup.js';
 import { tempFolder } from './files.js';
 import { until } from './until.js';
 
-export const KEYS = { enter: '\r', ctrlC: '\x03', tab: '\t', up: '\x1b[A' };
+export const KEYS = { enter: '\r', backspace: '\x7f', ctrlC: '\x03', tab: '\t', up: '\x1b[A' };
 
 const quoted = (word: string) => `'${word.replaceAll("'", String.raw`'\''`)}'`;
 
