@@ -1,0 +1,3 @@
+import type { Contender } from './contender.js';
+
+export const PEERS: Contender[] = [];
