@@ -140,8 +140,8 @@ async function speed(method: Method, url?: string): Promise<void> {
 }
 
 async function promptBytes(limit: number): Promise<void> {
-  const bytesOf = (tools: readonly { json: string }[]): number =>
-    Buffer.byteLength(`[${tools.map(({ json }) => json).join(',')}]`);
+  const bytesOf = (tools: readonly { bytes: Buffer }[]): number =>
+    Buffer.byteLength(`[${tools.map(({ bytes }) => bytes).join(',')}]`);
   const { snapshot, select } = setUp(mcpTools, { limit });
   const all = bytesOf(new Offer([], snapshot).tools('all'));
   let sum = 0;

@@ -2,17 +2,12 @@ import fc from 'fast-check';
 import { readRound } from '../../src/models/read-round.js';
 import { chunk, sse } from '../support/scripted-model.js';
 
-async function read(parts: Uint8Array[]) {
-  const reader = readRound(
-    (async function* () {
-      yield* parts;
-    })(),
-  );
+async function read(parts: Buffer[]) {
   let shown = '';
-  for (let step = await reader.next(); ; step = await reader.next()) {
-    if (step.done) return { shown, text: step.value.fields.content ?? '', calls: step.value.calls };
-    shown += step.value.map(({ fields }) => fields.content ?? '').join('');
-  }
+  const round = await readRound({ read: async () => parts.shift() }, (deltas) => {
+    shown += deltas.map(({ fields }) => fields.content ?? '').join('');
+  });
+  return { shown, text: round.fields.content ?? '', calls: round.calls };
 }
 
 function splitAt(bytes: Buffer, cuts: number[]) {
@@ -56,7 +51,7 @@ test('any split of a stream into bytes gives the same calls and text', async () 
         })),
       };
       expect(await read(splitAt(bytes, cuts))).toEqual(expected);
-      expect(await read([...bytes].map((byte) => Uint8Array.of(byte)))).toEqual(expected);
+      expect(await read([...bytes].map((byte) => Buffer.of(byte)))).toEqual(expected);
     },
   );
   await fc.assert(property, { seed: 20261221, numRuns: 100 });

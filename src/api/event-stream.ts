@@ -1,5 +1,5 @@
-import { once } from 'node:events';
 import type { Response } from 'express';
+import { settlesWithin } from '../base/wait.js';
 import { exchangeOf } from './exchange.js';
 
 export const EVENT_STREAM_HEADERS: Record<string, string> = {
@@ -20,5 +20,7 @@ export function keepAlive(res: Response, seconds: number): void {
 
 /** Resolves when a slow client has caught up, and rejects if it leaves. */
 export async function drained(res: Response): Promise<void> {
-  await once(res, 'drain', { signal: exchangeOf(res).signal });
+  const { signal } = exchangeOf(res);
+  await settlesWithin(new Promise((resolve) => res.once('drain', resolve)), Infinity, signal);
+  signal.throwIfAborted();
 }

@@ -2,6 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { randomUUID } from 'node:crypto';
 import type { Log } from '../base/log.js';
 import { VIA_HEADER } from '../base/package-info.js';
+import { RequestSignal, type Signal } from '../base/signal.js';
 import type { Observer } from '../telemetry/observer.js';
 import { ANYONE, type Grant } from '../tools/keyring.js';
 import type { CallerHeaders } from '../tools/source.js';
@@ -11,13 +12,13 @@ export interface Exchange {
   /** Carries the request id. */
   log: Log;
   /** Aborts when the client leaves before its response is complete. */
-  signal: AbortSignal;
+  signal: Signal;
   via: string;
   /** Identifies the caller's key; empty until the key guard has passed the request. */
   callerId: string;
   grant: Grant | undefined;
   /** The message of the error that it was answered with. */
-  failure?: string;
+  failure: string | undefined;
   mayUseModel: Grant['mayUseModel'];
   /** Who Open WebUI says that the user is. A model server may bill or limit by it. */
   relayedHeaders: Record<string, string> | undefined;
@@ -72,14 +73,15 @@ export function beginExchange({
     const offered = headerOf(req, 'x-request-id') ?? '';
     const id = REQUEST_ID.test(offered) ? offered : randomUUID();
     const log = root.with({ request_id: id });
-    const left = new AbortController();
+    const signal = new RequestSignal();
     const earlier = headerOf(req, VIA_HEADER);
     const exchange: Exchange = {
       log,
-      signal: left.signal,
+      signal,
       via: earlier ? `${earlier}, ${via}` : via,
       callerId: '',
       grant: undefined,
+      failure: undefined,
       mayUseModel: undefined,
       relayedHeaders: userHeadersOf(req),
       callerHeaders: () =>
@@ -88,7 +90,9 @@ export function beginExchange({
     res.locals = exchange;
     res.setHeader('x-request-id', id);
 
-    const isProbe = PROBES.has(req.path);
+    // The path only: the query may hold a key.
+    const { method, path } = req;
+    const isProbe = PROBES.has(path);
     for (const observer of isProbe ? [] : observers) {
       if (observer.requestBegan)
         exchange.relayedHeaders = {
@@ -97,10 +101,8 @@ export function beginExchange({
         };
     }
 
-    // The path only: the query may hold a key.
-    const { method, path } = req;
-    res.once('close', () => {
-      if (!res.writableFinished) left.abort();
+    res.on('close', () => {
+      if (!res.writableFinished) signal.abort();
       // 499 is what proxies log when the client left first.
       const status = res.headersSent ? res.statusCode : 499;
       const ended = performance.now();
@@ -129,6 +131,7 @@ export function beginExchange({
 }
 
 function routeOf(req: Request, path: string): string {
-  const patterns = [(req.route as { path: string | string[] } | undefined)?.path ?? 'other'].flat();
+  const patterns = (req.route as { path: string | string[] } | undefined)?.path ?? 'other';
+  if (typeof patterns === 'string') return patterns;
   return patterns.find((pattern) => pattern === path) ?? patterns.at(-1) ?? 'other';
 }

@@ -45,7 +45,7 @@ export async function pipeResponse(
   res.writeHead(response.statusCode, { ...headers, ...stream?.headers });
   let isInLine = false;
   try {
-    for await (const chunk of response.body as AsyncIterable<Buffer>) {
+    for await (const chunk of response.body) {
       isInLine = chunk.at(-1) !== NEWLINE;
       if (!res.write(chunk)) await drained(res);
     }

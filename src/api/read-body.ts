@@ -28,7 +28,7 @@ export class BodyReader {
         else chunks.push(chunk);
       };
       req.on('data', collect).on('error', reject);
-      req.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
+      req.on('end', () => resolve(joined(chunks.splice(0))));
       if (Number(req.headers['content-length']) > maxBytes) refuse();
     });
   }
@@ -57,6 +57,10 @@ export class BodyReader {
       code: 'invalid_request',
     });
   }
+}
+
+function joined(chunks: Buffer[]): Buffer {
+  return (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks);
 }
 
 const UTF_8 = new TextDecoder('utf-8', { fatal: true });

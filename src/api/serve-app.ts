@@ -5,6 +5,8 @@ import type { Express } from 'express';
 
 /** Longer than the idle limit of common proxies and clients, so that they are the ones to close. */
 const IDLE_CONNECTION_MS = 75_000;
+/** Node 22's default. With Node 20's, one read from the model server can stall a stream. */
+const MAX_UNSENT_BYTES = 64 * 1024;
 
 export interface ServedApp {
   /** With TLS it has no certificate yet: `listen` gives it one. */
@@ -23,6 +25,7 @@ export function serveApp(app: Express, { hasTls }: { hasTls: boolean }): ServedA
     IncomingMessage: AppRequest,
     ServerResponse: AppResponse,
     keepAliveTimeout: IDLE_CONNECTION_MS,
+    highWaterMark: MAX_UNSENT_BYTES,
   };
   const http: Server = hasTls ? createHttpsServer(options, app) : createHttpServer(options, app);
 

@@ -33,7 +33,7 @@ export class Log {
   }
 
   with(fields: JsonObject): Log {
-    return new Log(this.#logger, { ...this.#fields, ...fields });
+    return new Log(this.#logger, Object.assign({}, this.#fields, fields));
   }
 
   debug(message: string, fields?: JsonObject): void {
@@ -60,7 +60,7 @@ export class Log {
 
 function redacted(entry: JsonObject, redact: (text: string) => string): JsonObject {
   const line: JsonObject = { time: new Date().toISOString() };
-  for (const [key, value] of Object.entries(entry)) line[key] = mapStrings(value, redact);
+  for (const key in entry) line[key] = mapStrings(entry[key], redact);
   return line;
 }
 

@@ -1,3 +1,4 @@
+import type { Signal } from './signal.js';
 import { deferred, settlesWithin } from './wait.js';
 
 /** Runs the work for each key one at a time, in the order of arrival. */
@@ -8,7 +9,7 @@ export class Queues {
     return this.#queues.get(key)?.length ?? 0;
   }
 
-  async run<T>(key: string, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+  async run<T>(key: string, signal: Signal | undefined, work: () => Promise<T>): Promise<T> {
     const queue = this.#queues.get(key) ?? { length: 0, last: Promise.resolve() };
     const [earlier, done] = [queue.last, deferred()];
     // One that gives up waiting must not let those behind it overtake those ahead.

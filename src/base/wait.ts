@@ -1,5 +1,7 @@
+import type { Signal } from './signal.js';
+
 /** Waits for a promise to settle, but no longer than `ms` or the signal. True if it settled. */
-export function settlesWithin(promise: Promise<unknown>, ms: number, signal?: AbortSignal): Promise<boolean> {
+export function settlesWithin(promise: Promise<unknown>, ms: number, signal?: Signal): Promise<boolean> {
   if (signal?.aborted) return Promise.resolve(false);
   return new Promise((resolve) => {
     const finish = (settled: boolean): void => {
@@ -15,16 +17,27 @@ export function settlesWithin(promise: Promise<unknown>, ms: number, signal?: Ab
   });
 }
 
+/** Throws the signal's reason if it aborts first. */
+export async function sleep(ms: number, signal: Signal): Promise<void> {
+  await settlesWithin(deferred().promise, ms, signal);
+  signal.throwIfAborted();
+}
+
 export interface Deferred<T> {
   promise: Promise<T>;
   resolve: (value: T) => void;
+  reject: (error: unknown) => void;
 }
 
 /** `Promise.withResolvers`, which Node 20 lacks. */
 export function deferred<T = void>(): Deferred<T> {
   let resolve!: (value: T) => void;
-  const promise = new Promise<T>((settle) => (resolve = settle));
-  return { promise, resolve };
+  let reject!: (error: unknown) => void;
+  const promise = new Promise<T>((succeed, fail) => {
+    resolve = succeed;
+    reject = fail;
+  });
+  return { promise, resolve, reject };
 }
 
 /** Exponential, with jitter so that those who failed together do not return together. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { GatewayError } from '../base/errors.js';
 import { Queues } from '../base/queues.js';
+import { sleep } from '../base/wait.js';
 import type { Config } from '../config/schema.js';
 import type { Message } from '../models/round.js';
 import { HOLD_MS, type ConversationRecords, type Hold } from '../store/conversation-records.js';
@@ -51,8 +51,7 @@ export class Conversations {
       });
     }
     return this.#queues.run(key, context.signal, async () => {
-      while (!(await records.take(hold).catch(storeFailure('written'))))
-        await sleep(POLL_MS, undefined, { signal: context.signal });
+      while (!(await records.take(hold).catch(storeFailure('written')))) await sleep(POLL_MS, context.signal);
       const renewer = setInterval(() => void records.renew(hold).catch(() => undefined), HOLD_MS / 3);
       try {
         return await this.#takeTurn(hold, utterance, context);

@@ -2,7 +2,6 @@ import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { inferenceServerSchema } from '../config/model-schema.js';
 import type { RegistryConfig } from '../config/registry-schema.js';
-import { askOnce } from '../models/ask-once.js';
 import { ModelServer } from '../models/model-server.js';
 import type { Models } from '../models/routing/models.js';
 import { textOf } from './messages.js';
@@ -23,7 +22,7 @@ export function ingestModel(
     const context = { signal: AbortSignal.any([caller, deadline]), log, via };
     try {
       const request = { fields: { model }, messages: [{ role: 'user', content: prompt }], tools: [] };
-      const { fields } = await askOnce(own || (await models.route(model, context)), request, context);
+      const { fields } = await (own || (await models.route(model, context))).round(request, context);
       return textOf(fields.content);
     } catch (error) {
       const reason = deadline.aborted ? `it did not answer within ${timeout} s` : redact(messageOf(error));

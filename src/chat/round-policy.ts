@@ -68,7 +68,7 @@ export function planRound(
   return {
     accepts,
     tools,
-    fields: tools.length === 0 ? withoutTools : { ...request.fields, tool_choice: toolChoice },
+    fields: tools.length === 0 ? withoutTools : { tool_choice: toolChoice, ...request.fields },
   };
 }
 

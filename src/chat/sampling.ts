@@ -6,7 +6,6 @@ import type {
 import { isJsonObject, tryParseJson, type JsonObject } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import type { Config } from '../config/schema.js';
-import { askOnce } from '../models/ask-once.js';
 import { offeredTool, wireCall, type Message, type Round, type RoundRequest } from '../models/round.js';
 import type { Models } from '../models/routing/models.js';
 import { chooseSamplingModel } from './choose-sampling-model.js';
@@ -36,15 +35,9 @@ export function createSampler({ models, config, via }: SamplerParts): Sampler {
         config.defaults.model ??
         (await models.firstForChat(context));
       log.info('Sampling', { model });
-      return resultOf(
-        await askOnce(
-          await models.route(model, context),
-          requestOf(params, model, config.tools.max_result_chars),
-          context,
-        ),
-        model,
-        params,
-      );
+      const route = await models.route(model, context);
+      const round = await route.round(requestOf(params, model, config.tools.max_result_chars), context);
+      return resultOf(round, model, params);
     } catch (error) {
       if (!deadline.aborted) throw error;
       throw new Error(`The model did not answer within ${timeout} s. The limit is "sampling.timeout".`, {

@@ -1,12 +1,11 @@
 import type { Config } from '../config/schema.js';
 import { checkModel } from '../models/check-model.js';
-import type { Round, RoundRequest } from '../models/round.js';
 import type { Models } from '../models/routing/models.js';
-import type { Route } from '../models/routing/route.js';
 import type { Catalog } from '../tools/catalog.js';
 import type { ChatContext, ChatRequest } from './chat-request.js';
 import type { LoopEvent } from './events.js';
 import type { HandOffs } from './hand-offs.js';
+import { IncomingRound } from './incoming-round.js';
 import type { Memories } from './memories.js';
 import { notToBeRetried } from './not-to-be-retried.js';
 import { bypassesLoop, finishReason, planRound, wantsJson } from './round-policy.js';
@@ -54,19 +53,21 @@ export class ToolLoop {
     try {
       for (let number = 0; ; number++) {
         const reachedCap = number === config.tools.max_rounds;
-        const { accepts, ...plan } = planRound(request, offer, {
+        const { accepts, tools, fields } = planRound(request, offer, {
           isFirst: number === 0,
           isAtCap: reachedCap,
         });
         const messages = selection.instruct(transcript.messages());
-        const question = { ...plan, messages, native: request.native };
+        const question = { fields, messages, tools, native: request.native };
         context.onRound?.(question);
         if (bypassesLoop(request)) {
           yield { type: 'verbatim', response: await route.verbatim(question, context) };
           return;
         }
 
-        const round = yield* ask(route, question, text, context);
+        const incoming = new IncomingRound((sink) => route.round(question, context, sink));
+        for await (const deltas of incoming) yield { type: 'deltas', deltas: text.pass(deltas) };
+        const round = await incoming.whole;
         const results = {
           maxChars: config.tools.max_result_chars,
           takesImages: route.server.config.tool_images,
@@ -105,19 +106,5 @@ export class ToolLoop {
     } catch (error) {
       throw transcript.ranTools && !context.signal.aborted ? notToBeRetried(error) : error;
     }
-  }
-}
-
-async function* ask(
-  route: Route,
-  question: RoundRequest,
-  text: VisibleText,
-  context: ChatContext,
-): AsyncGenerator<LoopEvent, Round, void> {
-  const stream = route.round(question, context, question.fields.stream === true);
-  for (;;) {
-    const step = await stream.next();
-    if (step.done) return step.value;
-    yield { type: 'deltas', deltas: text.pass(step.value) };
   }
 }

@@ -1,6 +1,4 @@
-import type { Delta } from '../models/round.js';
-
-const TEXT_FIELDS = ['content', 'reasoning_content', 'reasoning'];
+import { SHOWN_TEXT_FIELDS, type Delta } from '../models/round.js';
 
 /** Decides what a stream shows of each round's text, so that several rounds read as one reply. */
 export class VisibleText {
@@ -19,16 +17,15 @@ export class VisibleText {
   /** What to show now. */
   pass(deltas: Delta[]): Delta[] {
     const shown = this.#holdsText ? deltas.flatMap((delta) => this.#holdBack(delta)) : deltas;
-    for (const { fields } of shown) {
-      for (const key of TEXT_FIELDS) {
-        const text = fields[key];
-        if (typeof text !== 'string' || text === '') continue;
-        if (this.#unfinished.includes(key)) {
-          this.#unfinished = this.#unfinished.filter((other) => other !== key);
-          if (!/^\s/.test(text)) fields[key] = `\n\n${text}`;
-        }
-        this.#endings.set(key, text.slice(-1));
-      }
+    for (const key of SHOWN_TEXT_FIELDS) {
+      const hasText = ({ fields }: Delta): boolean => typeof fields[key] === 'string' && fields[key] !== '';
+      const last = shown.findLast(hasText);
+      if (!last) continue;
+      this.#endings.set(key, String(last.fields[key]).slice(-1));
+      if (!this.#unfinished.includes(key)) continue;
+      this.#unfinished = this.#unfinished.filter((other) => other !== key);
+      const { fields } = shown.find(hasText) ?? last;
+      if (!/^\s/.test(String(fields[key]))) fields[key] = `\n\n${String(fields[key])}`;
     }
     return shown;
   }

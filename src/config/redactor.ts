@@ -59,7 +59,8 @@ function hide(found: (string | undefined)[]): Redactor {
     .filter((secret) => secret !== undefined)
     .filter((secret) => secret.length >= SHORTEST_SECRET && !PLACEHOLDERS.has(secret))
     .sort((a, b) => b.length - a.length);
-  return (text) => secrets.reduce((safe, secret) => safe.replaceAll(secret, '***'), text);
+  return (text) =>
+    secrets.reduce((safe, secret) => (safe.includes(secret) ? safe.replaceAll(secret, '***') : safe), text);
 }
 
 function secretsOfMineru(mineru: MineruConfig | undefined): (string | undefined)[] {

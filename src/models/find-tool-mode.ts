@@ -1,5 +1,4 @@
 import type { Config } from '../config/schema.js';
-import { askOnce } from './ask-once.js';
 import type { ModelContext } from './model-server.js';
 import { offeredTool } from './round.js';
 import type { Route } from './routing/route.js';
@@ -24,7 +23,7 @@ export async function findToolMode(
       messages: [{ role: 'user', content: 'Hi' }],
       tools: [offeredTool(tool, false)],
     };
-    await askOnce(route, request, context);
+    await route.round(request, context);
   }
   return route.toolMode;
 }

@@ -8,8 +8,9 @@ const TEXT_FIELDS = new Set([
 
 /** Adds a streamed piece to the fields gathered so far. `piece` is left as it is. */
 export function mergeFields(target: JsonObject, piece: JsonObject): void {
-  for (const [key, value] of Object.entries(piece)) {
+  for (const key of Object.keys(piece)) {
     if (key === '__proto__') continue;
+    const value = piece[key];
     const known = Object.hasOwn(target, key) ? target[key] : undefined;
     if (value === null || value === '') target[key] = known ?? value;
     else if (key === 'content' && known && (isList(known) || isList(value)))

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import type { GatewayError } from '../base/errors.js';
+import type { ResponseHead, Transfer } from './transfer.js';
 
 export interface ModelRequest {
   method: Dispatcher.HttpMethod;
@@ -16,7 +17,8 @@ export interface ModelRequest {
   accepts?: (status: number) => boolean;
 }
 
-export interface ModelResponse extends Dispatcher.ResponseData {
+export interface ModelResponse extends ResponseHead {
+  body: Transfer;
   /** Says what an error from reading the body means. */
   explain: (error: unknown) => GatewayError;
 }

@@ -1,11 +1,11 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Pool } from 'undici';
 import { GatewayError } from '../base/errors.js';
 import { tryParseJson } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import { VERSION, VIA_HEADER } from '../base/package-info.js';
 import { readStart } from '../base/read-start.js';
-import { backoffMs } from '../base/wait.js';
+import type { Signal } from '../base/signal.js';
+import { backoffMs, sleep } from '../base/wait.js';
 import type { InferenceServerConfig } from '../config/schema.js';
 import type { ModelRights } from './check-model.js';
 import { adviseFor, ModelError, networkError, reportedError } from './model-errors.js';
@@ -14,13 +14,13 @@ import { detectOllama } from './ollama/detect-ollama.js';
 import { OLLAMA_FORMAT } from './ollama/ollama-format.js';
 import { Adaptation } from './providers/adaptation.js';
 import { KnownTraits } from './providers/known-traits.js';
-import type { RoundStream } from './read-round.js';
 import { isSubstantial } from './round-assembler.js';
-import type { Delta, Round, RoundRequest } from './round.js';
+import type { Delta, DeltaSink, Round, RoundRequest } from './round.js';
+import { Transfer } from './transfer.js';
 import { OPENAI_FORMAT } from './wire-format.js';
 
 export interface ModelContext extends ModelRights {
-  signal: AbortSignal;
+  signal: Signal;
   log: Log;
   /** The gateways that this request has passed through, this one last. */
   via: string;
@@ -75,34 +75,30 @@ export class ModelServer {
     this.#pool = new Pool(origin, { headersTimeout: timeoutMs, bodyTimeout: timeoutMs });
   }
 
-  /**
-   * One round of a chat. With `isLive`, deltas are yielded as they arrive, and the first one rules
-   * out a retry. Without it they come in one batch, once the answer is complete.
-   */
-  async *round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
+  /** One round of a chat. Once the sink has had a delta, there is no retry. */
+  async round(request: RoundRequest, context: ModelContext, sink?: DeltaSink): Promise<Round> {
     const format = request.native && (await this.isOllama(context)) ? OLLAMA_FORMAT : OPENAI_FORMAT;
     const adaptation = new Adaptation(request, format, this.#traits);
+    const live = request.fields.stream === true ? sink : undefined;
     for (let retries = 0; ;) {
-      const held: Delta[][] = [];
-      let hasOutput = false;
-      let body: ModelResponse['body'] | undefined;
+      const held: Delta[] = [];
+      let hasOutput = false as boolean;
+      let body: Transfer | undefined;
       try {
         ({ body } = await this.#send(adaptation.post, context));
-        const reader = format.read(body.on('error', ignore).iterator({ destroyOnReturn: false }));
-        let step = await reader.next();
-        for (; !step.done; step = await reader.next()) {
-          hasOutput ||= isLive && step.value.length > 0;
-          if (isLive) yield step.value;
-          else held.push(step.value);
-        }
+        const round = await format.read(body, (deltas) => {
+          hasOutput ||= live !== undefined && deltas.length > 0;
+          if (live) return live(deltas);
+          for (const delta of deltas) held.push(delta);
+        });
         // `[DONE]` ends the round, but only the body's own end frees the socket for the next.
-        body.resume();
+        body.discard();
         adaptation.succeeded(context.log);
-        if (isEmpty(step.value)) context.log.warn(EMPTY_ANSWER, { model: request.fields.model });
-        if (!isLive) yield held.flat();
-        return step.value;
+        if (isEmpty(round)) context.log.warn(EMPTY_ANSWER, { model: request.fields.model });
+        if (!live) await sink?.(held);
+        return round;
       } catch (error) {
-        body?.destroy();
+        body?.cancel();
         if (!hasOutput && adaptation.cure(error)) continue;
         await this.#backOff(error, hasOutput ? Infinity : retries++, context);
       }
@@ -151,23 +147,27 @@ export class ModelServer {
     { signal, via, relayedHeaders }: ModelContext,
   ): Promise<ModelResponse> {
     const fullPath = (isBelowRoot ? this.#base.path.replace(/\/v1$/, '') : this.#base.path) + path;
-    const search = [this.#base.query, query].filter(Boolean).join('&');
-    const response = await this.#pool.request({
-      method,
-      path: fullPath + (search && `?${search}`),
-      headers: { ...headers, ...relayedHeaders, ...this.#headers, [VIA_HEADER]: via },
-      body,
-      signal,
-    });
-    if (accepts?.(response.statusCode) ?? response.statusCode < 300)
-      return Object.assign(response, { explain: this.#explain });
+    const search = query && this.#base.query ? `${this.#base.query}&${query}` : query || this.#base.query;
+    const transfer = new Transfer(signal);
+    this.#pool.dispatch(
+      {
+        method,
+        path: fullPath + (search && `?${search}`),
+        headers: Object.assign({}, headers, relayedHeaders, this.#headers, { [VIA_HEADER]: via }),
+        body,
+      },
+      transfer,
+    );
+    const { statusCode, headers: answered } = await transfer.head;
+    if (accepts?.(statusCode) ?? statusCode < 300)
+      return { statusCode, headers: answered, body: transfer, explain: this.#explain };
 
-    const text = await readStart(response.body, MAX_ERROR_BYTES);
-    const retryHeaders = Object.entries(response.headers).filter(([name]) =>
+    const text = await readStart(transfer, MAX_ERROR_BYTES);
+    const retryHeaders = Object.entries(answered).filter(([name]) =>
       /^(retry-after|x-should-retry|x-ratelimit-)/.test(name),
     );
     throw reportedError(tryParseJson(text) ?? text, {
-      status: response.statusCode,
+      status: statusCode,
       url: this.#base.origin + fullPath,
       headers: Object.fromEntries(retryHeaders.map(([name, value]) => [name, String(value)])),
     });
@@ -182,16 +182,13 @@ export class ModelServer {
       error instanceof ModelError && error.isTransient && error.headers['x-should-retry'] !== 'false';
     if (!mayRetry || retries >= this.config.max_retries || waitMs > MAX_RETRY_AFTER_MS) throw error;
     log.warn('Retrying the model server', { error: error.message, wait_ms: Math.round(waitMs) });
-    await sleep(waitMs, undefined, { signal });
+    await sleep(waitMs, signal);
   }
 }
 
 function isEmpty({ calls, fields }: Round): boolean {
   return calls.length === 0 && !Object.values(fields).some(isSubstantial);
 }
-
-/** The iterator reports a body's errors; one that comes after the answer is of no interest. */
-function ignore(): void {}
 
 function retryAfterMs({
   'retry-after-ms': ms,

@@ -40,6 +40,13 @@ export class RoundAssembler {
     }
   }
 
+  /** Takes a chunk that is the last one again, but for the text of one field. */
+  addText(key: string, text: string): void {
+    const known = this.#fields[key];
+    if (typeof known === 'string') this.#fields[key] = known + text;
+    else mergeFields(this.#fields, { [key]: text });
+  }
+
   finish(): Round {
     return {
       fields: this.#fields,

@@ -20,6 +20,9 @@ export interface ToolCall {
   extra: JsonObject;
 }
 
+/** The fields of a delta that a client shows as they arrive. */
+export const SHOWN_TEXT_FIELDS = ['content', 'reasoning_content', 'reasoning'];
+
 /** A piece of an answer as it arrives, without its tool calls. */
 export interface Delta {
   /** Text, reasoning, and fields that we do not know. */
@@ -29,6 +32,12 @@ export interface Delta {
   /** What the provider sent around the choices: `id`, `model` and so on. */
   envelope: JsonObject;
 }
+
+/**
+ * Takes an answer's deltas: a batch for each read from the network when the request streams, and else
+ * one batch at the end. Nothing more is read while a promise that it returns is pending.
+ */
+export type DeltaSink = (deltas: Delta[]) => Promise<void> | void;
 
 /** One whole answer from the model. */
 export interface Round {
@@ -49,7 +58,7 @@ export interface OfferedTool {
   name: string;
   /** In OpenAI's format, as an object and serialised ahead. */
   definition: JsonObject;
-  json: string;
+  bytes: Buffer;
   /** The client's own tools reach the model unchanged wherever they can. */
   isClient: boolean;
 }
@@ -59,7 +68,7 @@ export function offeredTool(definition: JsonObject, isClient: boolean): OfferedT
   return {
     name: typeof name === 'string' ? name : '',
     definition,
-    json: JSON.stringify(definition),
+    bytes: Buffer.from(JSON.stringify(definition)),
     isClient,
   };
 }
@@ -77,12 +86,6 @@ export interface RoundRequest {
   tools: readonly OfferedTool[];
   /** The fields as an Ollama client wrote them. A server that is Ollama gets these, in its own format. */
   native?: JsonObject | undefined;
-}
-
-export function serialiseRequest({ fields, messages, tools }: RoundRequest): string {
-  const body = JSON.stringify({ ...fields, messages });
-  if (tools.length === 0) return body;
-  return `${body.slice(0, -1)},"tools":[${tools.map(({ json }) => json).join(',')}]}`;
 }
 
 /** A call in OpenAI's format. */

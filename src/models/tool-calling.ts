@@ -2,10 +2,9 @@ import { createHash } from 'node:crypto';
 import type { Config } from '../config/schema.js';
 import { ModelError } from './model-errors.js';
 import type { ModelContext, ModelServer } from './model-server.js';
-import type { RoundStream } from './read-round.js';
-import type { RoundRequest } from './round.js';
+import type { DeltaSink, Round, RoundRequest } from './round.js';
+import { CallFilter } from './text-calls/call-filter.js';
 import { involvesTools, promptRequest } from './text-calls/prompt-request.js';
-import { readCalls } from './text-calls/read-calls.js';
 
 const MAX_REMEMBERED_MODELS = 1000;
 const CURE =
@@ -29,28 +28,24 @@ export class ToolCalling {
     return this.#refusers.size > 0 && this.#refusers.has(keyOf(model)) ? 'prompt' : 'native';
   }
 
-  round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
-    if (!involvesTools(request)) return this.#server.round(request, context, isLive);
+  round(request: RoundRequest, context: ModelContext, sink: DeltaSink): Promise<Round> {
+    if (!involvesTools(request)) return this.#server.round(request, context, sink);
     return this.modeOf(request.fields.model) === 'prompt'
-      ? this.#prompted(request, context, isLive)
-      : this.#native(request, context, isLive);
+      ? this.#prompted(request, context, sink)
+      : this.#native(request, context, sink);
   }
 
-  #prompted(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
-    return readCalls(this.#server.round(promptRequest(request), context, isLive), request, true);
+  async #prompted(request: RoundRequest, context: ModelContext, sink: DeltaSink): Promise<Round> {
+    const filter = new CallFilter(request, { isPrompted: true, sink });
+    return filter.finish(await this.#server.round(promptRequest(request), context, filter.sink));
   }
 
-  async *#native(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
-    const stream = readCalls(this.#server.round(request, context, isLive), request, false);
-    let hasOutput = false;
+  async #native(request: RoundRequest, context: ModelContext, sink: DeltaSink): Promise<Round> {
+    const filter = new CallFilter(request, { isPrompted: false, sink });
     try {
-      for (let step = await stream.next(); ; step = await stream.next()) {
-        if (step.done) return step.value;
-        hasOutput ||= step.value.length > 0;
-        yield step.value;
-      }
+      return filter.finish(await this.#server.round(request, context, filter.sink));
     } catch (error) {
-      if (hasOutput || !(error instanceof ModelError && error.lacksTools)) throw error;
+      if (filter.hasOutput || !(error instanceof ModelError && error.lacksTools)) throw error;
       if (this.#mode === 'native') {
         error.message += CURE;
         throw error;
@@ -59,7 +54,7 @@ export class ToolCalling {
       this.#remember(model);
       context.log.info('The model has no tool calling, so its tools go in the prompt', { model });
     }
-    return yield* this.#prompted(request, context, isLive);
+    return this.#prompted(request, context, sink);
   }
 
   #remember(model: unknown): void {

@@ -27,7 +27,7 @@ export function observeLoop(
         report.rounds.push((asking = { started: now, ended: now, tools, calls: [] }));
       };
       try {
-        for await (const event of loop.run(request, { ...context, onRound })) {
+        for await (const event of loop.run(request, { onRound, ...context })) {
           if (typeof named === 'string') report.model = named;
           if (event.type === 'deltas') {
             if (event.deltas.length > 0) report.firstTokenAt ??= performance.now();

@@ -22,7 +22,7 @@ const MAX_TEXT = 2000;
 export class RecentRequests implements Observer {
   readonly #options: RecentOptions;
   readonly #requests: RecentRequest[] = [];
-  readonly #bySignal = new WeakMap<AbortSignal, RecentRequest>();
+  readonly #bySignal = new WeakMap<Observed['signal'], RecentRequest>();
   #count = 0;
 
   constructor(options: RecentOptions) {

@@ -34,7 +34,7 @@ export class Traces implements Observer {
   readonly #provider: BasicTracerProvider;
   readonly #tracer: Tracer;
   readonly #propagator = new W3CTraceContextPropagator();
-  readonly #contexts = new WeakMap<AbortSignal, Context>();
+  readonly #contexts = new WeakMap<Observed['signal'], Context>();
 
   /** Nothing is registered globally, so a program that embeds the gateway keeps its own set-up. */
   constructor({ service_name, otel_endpoint: url, headers, sample_ratio }: TelemetryConfig, log: Log) {

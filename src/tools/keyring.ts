@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { hash, timingSafeEqual } from 'node:crypto';
 import { StartupError } from '../base/errors.js';
 import { compileGlob } from '../base/glob.js';
 import type { Config } from '../config/schema.js';
@@ -96,5 +96,6 @@ function isLimited({ tools, mayUseModel, requestsPerMinute }: Grant): boolean {
 }
 
 function sha256(data: string | Buffer): Buffer {
-  return createHash('sha256').update(data).digest();
+  // Asked for as a buffer, each digest would get memory of its own.
+  return Buffer.from(hash('sha256', data, 'binary'), 'binary');
 }

@@ -1,4 +1,5 @@
 import type { Log } from '../base/log.js';
+import type { Signal } from '../base/signal.js';
 import { CallError } from './call-error.js';
 import type { ClientLink } from './client-link.js';
 import type { CallerHeaders, Progress, SourceRequest, ToolSource } from './source.js';
@@ -10,7 +11,7 @@ export interface Caller {
 }
 
 export interface CallContext extends Caller {
-  signal: AbortSignal;
+  signal: Signal;
   log: Log;
   onProgress?: (progress: Progress) => void;
   /** Only at the MCP doors. */

@@ -27,7 +27,7 @@ export class Drain {
       }
       if (!isListening(req)) {
         this.requests.enter();
-        res.once('close', () => this.requests.leave());
+        res.on('close', () => this.requests.leave());
       }
       next();
     };

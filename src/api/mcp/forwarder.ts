@@ -93,7 +93,10 @@ function send(
     [CALLER_HEADER]: callerId,
   };
   return new Promise((resolve, reject) => {
-    request({ method: req.method, path, headers, signal, createConnection: () => tunnel }, resolve)
+    signal.throwIfAborted();
+    const sent = request({ method: req.method, path, headers, createConnection: () => tunnel }, resolve);
+    signal.addEventListener('abort', () => sent.destroy(signal.reason as Error));
+    sent
       .on('error', (cause) => reject(lost(cause)))
       .end(message === undefined ? undefined : Buffer.from(JSON.stringify(message)));
   });

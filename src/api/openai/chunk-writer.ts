@@ -3,11 +3,18 @@ import type { Finish } from '../../chat/events.js';
 import { wireCall, type Delta } from '../../models/round.js';
 import { identityOf, toolspanField, type ReplyIdentity } from './reply-parts.js';
 
+/** The text around a delta's fields. Deltas that differ only in their text share the rest as objects. */
+interface Frame extends Omit<Delta, 'fields'> {
+  before: string;
+  after: string;
+}
+
 /** Writes all rounds as the SSE text of one reply: one id, one finish chunk, one `[DONE]`. */
 export class ChunkWriter {
   readonly #model: unknown;
   readonly #includesUsage: boolean;
   #identity: ReplyIdentity | undefined;
+  #frame: Frame | undefined;
 
   constructor({ model, includesUsage }: { model: unknown; includesUsage: boolean }) {
     this.#model = model;
@@ -16,10 +23,10 @@ export class ChunkWriter {
 
   deltas(deltas: readonly Delta[]): string {
     let text = '';
-    for (const { fields, choice, envelope } of deltas) {
-      text += this.#chunk(envelope, [
-        { index: 0, delta: this.#withRole(fields), ...choice, finish_reason: null },
-      ]);
+    for (const delta of deltas) {
+      const fields = JSON.stringify(this.#withRole(delta.fields));
+      const { before, after } = this.#frameFor(delta);
+      text += before + fields + after;
     }
     return text;
   }
@@ -38,13 +45,11 @@ export class ChunkWriter {
     );
     if (!this.#identity) text += this.deltas([{ fields: { content: '' }, choice: {}, envelope: plain }]);
 
-    const closing = {
-      ...round.envelope,
-      ...(this.#includesUsage ? {} : { usage }),
+    const closing = Object.assign({}, round.envelope, this.#includesUsage ? {} : { usage }, {
       toolspan: toolspanField(finish),
-    };
-    text += this.#chunk(closing, [{ index: 0, delta: {}, ...round.choice, finish_reason: reason }]);
-    if (this.#includesUsage && usage) text += this.#chunk({ ...plain, usage }, []);
+    });
+    text += `${this.#opening(closing)}{"index":0,"delta":{}${choiceEnd(round.choice, reason)}`;
+    if (this.#includesUsage && usage) text += `${this.#opening({ usage })}]}\n\n`;
     return `${text}data: [DONE]\n\n`;
   }
 
@@ -62,8 +67,24 @@ export class ChunkWriter {
     return this.#identity ? fields : { role: 'assistant', ...fields };
   }
 
-  #chunk(envelope: JsonObject, choices: JsonObject[]): string {
-    const { id, created, model } = (this.#identity ??= identityOf(envelope, this.#model));
-    return `data: ${JSON.stringify({ ...envelope, id, object: 'chat.completion.chunk', created, model, choices })}\n\n`;
+  #frameFor({ envelope, choice }: Delta): Frame {
+    if (this.#frame?.envelope !== envelope || this.#frame.choice !== choice) {
+      const before = `${this.#opening(envelope)}{"index":0,"delta":`;
+      this.#frame = { envelope, choice, before, after: choiceEnd(choice, null) };
+    }
+    return this.#frame;
   }
+
+  /** A chunk up to its first choice. */
+  #opening(envelope: JsonObject): string {
+    this.#identity ??= identityOf(envelope, this.#model);
+    const own = Object.assign({}, envelope, this.#identity, { object: 'chat.completion.chunk' });
+    return `data: ${JSON.stringify(own).slice(0, -1)},"choices":[`;
+  }
+}
+
+/** A chunk from the end of its delta on. */
+function choiceEnd(choice: JsonObject, reason: string | null): string {
+  const others = JSON.stringify(choice).slice(1, -1);
+  return `${others && `,${others}`},"finish_reason":${JSON.stringify(reason)}}]}\n\n`;
 }

@@ -17,20 +17,22 @@ const tool = z
   });
 
 /** Only what the loop itself relies on. The rest is for the model server to judge. */
-const chatBody = z.looseObject(
-  {
-    model: z.string(mustBe('a string')).optional(),
-    messages: listOf(message, 'an array of messages').refine(
-      (list) => list.length > 0,
-      'must have at least one message',
-    ),
-    tools: listOf(tool, 'an array').nullish(),
-    tool_choice: z.union([z.string(), z.looseObject({})], mustBe('a string or an object')).nullish(),
-    stream: z.boolean(mustBe('true or false')).nullish(),
-    stream_options: z.looseObject({}, mustBe('an object')).nullish(),
-    n: z.int(mustBe('a whole number')).min(1, 'must be at least 1').nullish(),
-  },
-  mustBe('a JSON object with "messages"'),
+const chatBody = z.compile(
+  z.looseObject(
+    {
+      model: z.string(mustBe('a string')).optional(),
+      messages: listOf(message, 'an array of messages').refine(
+        (list) => list.length > 0,
+        'must have at least one message',
+      ),
+      tools: listOf(tool, 'an array').nullish(),
+      tool_choice: z.union([z.string(), z.looseObject({})], mustBe('a string or an object')).nullish(),
+      stream: z.boolean(mustBe('true or false')).nullish(),
+      stream_options: z.looseObject({}, mustBe('an object')).nullish(),
+      n: z.int(mustBe('a whole number')).min(1, 'must be at least 1').nullish(),
+    },
+    mustBe('a JSON object with "messages"'),
+  ),
 );
 
 export function readChatRequest(body: unknown, toolGlobs: string[] | undefined): ChatRequest {

@@ -8,28 +8,17 @@ import { identityOf, toolspanField } from './reply-parts.js';
 /** A `chat.completion`. `deltas` are the last round's, which carry its log probabilities. */
 export function wholeReply(finish: Finish, deltas: readonly Delta[], requestedModel: unknown): JsonObject {
   const { round, clientCalls, reason, usage } = finish;
-  const choice = { ...round.choice };
+  const choice = Object.assign({}, round.choice);
   for (const delta of deltas) mergeFields(choice, delta.choice);
 
   const hasCalls = clientCalls.length > 0;
-  const message = {
-    role: 'assistant',
-    ...round.fields,
-    content: round.fields.content ?? (hasCalls || round.fields.refusal ? null : ''),
-  };
-  return {
-    ...round.envelope,
-    ...identityOf(round.envelope, requestedModel),
+  const message: JsonObject = { role: 'assistant', ...round.fields };
+  message.content ??= hasCalls || message.refusal ? null : '';
+  if (hasCalls) message.tool_calls = clientCalls.map(wireCall);
+  return Object.assign({}, round.envelope, identityOf(round.envelope, requestedModel), {
     object: 'chat.completion',
-    choices: [
-      {
-        index: 0,
-        message: hasCalls ? { ...message, tool_calls: clientCalls.map(wireCall) } : message,
-        ...choice,
-        finish_reason: reason,
-      },
-    ],
+    choices: [Object.assign({ index: 0, message }, choice, { finish_reason: reason })],
     usage,
     toolspan: toolspanField(finish),
-  };
+  });
 }

@@ -1,14 +1,14 @@
 import { isJsonObject } from '../../base/json.js';
-import type { ModelRequest } from '../model-request.js';
-import { serialiseRequest, type RoundRequest } from '../round.js';
-import { JSON_CONTENT, type WireFormat } from '../wire-format.js';
+import type { RoundRequest } from '../round.js';
+import { serialiseRequest } from '../serialise-request.js';
+import { JSON_CONTENT, type RoundPost, type WireFormat } from '../wire-format.js';
 import { ollamaMessages } from './ollama-messages.js';
 import { readOllamaRound } from './read-ollama-round.js';
 
 /** Ollama's own `/api/chat`. Its `/v1` ignores `options`, the context length among them. */
 export const OLLAMA_FORMAT: WireFormat = { write, read: readOllamaRound };
 
-function write({ fields, messages, tools, native }: RoundRequest): ModelRequest {
+function write({ fields, messages, tools, native }: RoundRequest): RoundPost {
   // `fields` has the config's defaults for what the client left out.
   const { model, stream, temperature, max_tokens: maxTokens } = fields;
   const options = Object.entries({ temperature, num_predict: maxTokens })

@@ -1,14 +1,15 @@
 import { isJsonObject, tryParseJson, type JsonObject } from '../../base/json.js';
 import { badReply, cutOff, reportedError } from '../model-errors.js';
-import { MAX_REPLY_CHARS, type RoundStream } from '../read-round.js';
+import type { Body } from '../read-round.js';
+import { ReplyText } from '../reply-text.js';
 import { RoundAssembler } from '../round-assembler.js';
-import type { Delta } from '../round.js';
+import type { Delta, DeltaSink, Round } from '../round.js';
 
 /** The fields of Ollama's last chunk that add up over rounds. */
 export const METRIC = /_(count|duration)$/;
 
 /** Reads Ollama's answer: a JSON object on each line. A whole reply is one such line. */
-export async function* readOllamaRound(body: AsyncIterable<Uint8Array>): RoundStream {
+export async function readOllamaRound(body: Body, sink: DeltaSink): Promise<Round> {
   const assembler = new RoundAssembler();
   for await (const lines of linesOf(body)) {
     const deltas: Delta[] = [];
@@ -16,24 +17,21 @@ export async function* readOllamaRound(body: AsyncIterable<Uint8Array>): RoundSt
       for (const line of lines) assembler.add(asOpenAiChunk(tryParseJson(line)), deltas);
     } catch (error) {
       // What came before an error still counts, however the bytes were split.
-      if (deltas.length > 0) yield deltas;
+      if (deltas.length > 0) await sink(deltas);
       throw error;
     }
-    yield deltas;
+    await sink(deltas);
     if (assembler.isFinished) return assembler.finish();
   }
   throw cutOff('its stream ended before the answer did');
 }
 
 /** The complete lines of each read from the network. */
-async function* linesOf(body: AsyncIterable<Uint8Array>): AsyncGenerator<string[]> {
-  const decoder = new TextDecoder();
+async function* linesOf(body: Body): AsyncGenerator<string[]> {
+  const decoded = new ReplyText();
   let rest = '';
-  let size = 0;
-  for await (const bytes of body) {
-    const text = decoder.decode(bytes, { stream: true });
-    if ((size += text.length) > MAX_REPLY_CHARS)
-      throw badReply(`is over the limit of ${MAX_REPLY_CHARS / 2 ** 20} MB`);
+  for (let bytes; (bytes = await body.read());) {
+    const text = decoded.of(bytes);
     const end = text.lastIndexOf('\n') + 1;
     if (end > 0) {
       yield (rest + text.slice(0, end)).split('\n').filter((line) => line.trim() !== '');

@@ -1,9 +1,8 @@
 import type { Log } from '../../base/log.js';
 import type { Traits } from '../../config/traits-schema.js';
 import { ModelError } from '../model-errors.js';
-import type { ModelRequest } from '../model-request.js';
 import type { RoundRequest } from '../round.js';
-import type { WireFormat } from '../wire-format.js';
+import type { RoundPost, WireFormat } from '../wire-format.js';
 import { adaptRequest } from './adapt-request.js';
 import type { KnownTraits } from './known-traits.js';
 import { curesFor } from './lessons.js';
@@ -16,12 +15,12 @@ const MAX_REFUSAL_CHARS = 4000;
 /** One round's request, changed after each refusal that has a known cure. */
 export class Adaptation {
   /** What to send now. */
-  post: ModelRequest;
+  post: RoundPost;
   readonly #request: RoundRequest;
   readonly #format: WireFormat;
   readonly #known: KnownTraits;
   #traits: Traits;
-  readonly #refusedBodies: unknown[] = [];
+  readonly #refusedBodies: Buffer[] = [];
   #lastRefusal: { text: string; traits: Traits } | undefined;
 
   constructor(request: RoundRequest, format: WireFormat, known: KnownTraits) {
@@ -44,7 +43,7 @@ export class Adaptation {
     for (const cure of curesFor({ text, request: this.#request, traits })) {
       const next = { ...traits, ...cure, ...this.#known.configured };
       const post = this.#format.write(adaptRequest(this.#request, next));
-      if (refused.includes(post.body)) continue;
+      if (refused.some((body) => body.equals(post.body))) continue;
       this.#refusedBodies.push(this.post.body);
       this.#lastRefusal = { text, traits };
       this.#traits = next;

@@ -72,7 +72,9 @@ function modelOf({ fields: { model } }: RoundRequest): string {
 /** Requests are of one kind when they have the same model, field names, reasoning effort and client tools. */
 function kindOf({ fields, tools }: RoundRequest): string {
   const settings = JSON.stringify([fields.model, fields.reasoning_effort, Object.keys(fields).sort()]);
-  return digest(tools.reduce((text, { isClient, json }) => (isClient ? text + json : text), settings));
+  return digest(
+    tools.reduce((text, { isClient, bytes }) => (isClient ? text + bytes.toString() : text), settings),
+  );
 }
 
 function digest(text: string): string {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { messageOf } from '../../base/errors.js';
-import type { JsonObject } from '../../base/json.js';
+import { tryParseJson, type JsonObject } from '../../base/json.js';
+import { readStart } from '../../base/read-start.js';
 import type { ModelContext, ModelServer } from '../model-server.js';
 
 export interface ListedModel extends JsonObject {
@@ -11,10 +12,13 @@ const modelList = z.looseObject({ data: z.array(z.looseObject({ id: z.string() }
 
 /** One slow server must not hold up the requests for another's models. */
 const TIMEOUT_MS = 3000;
+const MAX_LIST_BYTES = 256 * 2 ** 20;
 
 export async function fetchModels(server: ModelServer, context: ModelContext): Promise<ListedModel[]> {
   const { body } = await server.request({ method: 'GET', path: '/models' }, context);
-  return modelList.safeParse(await body.json().catch(() => undefined)).data?.data ?? [];
+  return (
+    modelList.safeParse(tryParseJson(await readStart(body, MAX_LIST_BYTES).catch(() => ''))).data?.data ?? []
+  );
 }
 
 /** What one server lists. While it is down it keeps its last list, so that its models' fallbacks apply. */

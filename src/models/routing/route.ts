@@ -2,8 +2,7 @@ import { messageOf } from '../../base/errors.js';
 import { ModelError } from '../model-errors.js';
 import type { ModelResponse } from '../model-request.js';
 import type { ModelContext, ModelServer } from '../model-server.js';
-import type { RoundStream } from '../read-round.js';
-import type { RoundRequest } from '../round.js';
+import type { DeltaSink, Round, RoundRequest } from '../round.js';
 import { chatRequest } from '../wire-format.js';
 import type { Host } from './host.js';
 
@@ -40,15 +39,15 @@ export class Route {
   }
 
   /** As `ModelServer.round`. Output that was shown rules out a fallback, as it does a retry. */
-  async *round(request: RoundRequest, context: ModelContext, isLive: boolean): RoundStream {
-    for (let hasOutput = false; ;) {
+  async round(request: RoundRequest, context: ModelContext, sink?: DeltaSink): Promise<Round> {
+    let hasOutput = false as boolean;
+    const watched: DeltaSink = (deltas) => {
+      hasOutput ||= deltas.length > 0;
+      return sink?.(deltas);
+    };
+    for (;;) {
       try {
-        const stream = this.#target.host.calling.round(this.#addressed(request), context, isLive);
-        for (let step = await stream.next(); ; step = await stream.next()) {
-          if (step.done) return step.value;
-          hasOutput ||= step.value.length > 0;
-          yield step.value;
-        }
+        return await this.#target.host.calling.round(this.#addressed(request), context, watched);
       } catch (error) {
         if (hasOutput) throw error;
         await this.#fallBack(error, context);

@@ -1,55 +1,63 @@
 import { randomBytes } from 'node:crypto';
 import { argumentsObject } from '../arguments-object.js';
 import { mendCall } from '../mend-call.js';
-import type { RoundStream } from '../read-round.js';
 import { isSubstantial } from '../round-assembler.js';
-import type { Delta, OfferedTool, Round, RoundRequest, ToolCall } from '../round.js';
+import type { Delta, DeltaSink, OfferedTool, Round, RoundRequest, ToolCall } from '../round.js';
 import { CallReader } from './call-reader.js';
 import type { WrittenCall } from './call-syntax.js';
 import { spentTools } from './spent-tools.js';
 import { callableTools, isForced } from './tool-choice.js';
 import { quotedFrom } from './tool-results.js';
 
-/** A round's stream, with the calls in its text moved to its `calls`, and all arguments mended. */
-export async function* readCalls(
-  stream: RoundStream,
-  request: RoundRequest,
-  isPrompted: boolean,
-): RoundStream {
-  const isOver = request.tools.length === 0;
-  const tools = isOver ? spentTools(request.messages) : callableTools(request);
-  const readsUntagged = isPrompted && (isForced(request) || !asksForJson(request));
-  const reader =
-    tools.length > 0
-      ? new CallReader({ tools, readsUntagged, isQuoted: quotedFrom(request.messages) })
-      : undefined;
-  let visible = '';
+/** Stands between a round and its sink. It moves the calls in the text to the round's `calls`. */
+export class CallFilter {
+  /** Whether a delta has gone through. */
+  hasOutput = false;
+  readonly #request: RoundRequest;
+  readonly #next: DeltaSink;
+  readonly #tools: readonly OfferedTool[];
+  readonly #reader: CallReader | undefined;
+  #visible = '';
 
-  let step = await stream.next();
-  for (; !step.done; step = await stream.next()) {
-    const deltas: Delta[] = [];
-    for (const delta of step.value) {
+  readonly sink: DeltaSink = (deltas) => {
+    const passed: Delta[] = [];
+    for (const delta of deltas) {
       const { content } = delta.fields;
-      const shown = reader && typeof content === 'string' ? reader.push(content) : undefined;
-      visible += shown ?? '';
+      const shown = typeof content === 'string' ? this.#reader?.push(content) : undefined;
+      this.#visible += shown ?? '';
       if (shown === undefined || shown === content) {
-        deltas.push(delta);
+        passed.push(delta);
       } else {
         const fields = { ...delta.fields, content: shown };
         if (delta.choice.logprobs || Object.values(fields).some(isSubstantial))
-          deltas.push({ ...delta, fields });
+          passed.push({ ...delta, fields });
       }
     }
-    yield deltas;
+    this.hasOutput ||= passed.length > 0;
+    return this.#next(passed);
+  };
+
+  constructor(request: RoundRequest, { isPrompted, sink }: { isPrompted: boolean; sink: DeltaSink }) {
+    const tools = request.tools.length === 0 ? spentTools(request.messages) : callableTools(request);
+    const readsUntagged = isPrompted && (isForced(request) || !asksForJson(request));
+    this.#request = request;
+    this.#next = sink;
+    this.#tools = tools;
+    if (tools.length > 0)
+      this.#reader = new CallReader({ tools, readsUntagged, isQuoted: quotedFrom(request.messages) });
   }
 
-  const round = step.value;
-  const rest = reader?.push(undefined);
-  if (rest) yield [{ fields: { content: rest }, choice: {}, envelope: round.envelope }];
-  const written = reader?.calls ?? [];
-  const found = isOver ? [] : written.map((call) => toToolCall(call, tools));
-  const { calls, ...whole } = written.length > 0 ? withCalls(round, found, visible + (rest ?? '')) : round;
-  return { ...whole, calls: calls.map((call) => mendCall(call, request.tools)) };
+  /** Passes on the text that was held back, and returns the round with all its calls, their arguments mended. */
+  finish(round: Round): Round {
+    const offered = this.#request.tools;
+    const rest = this.#reader?.push(undefined) ?? '';
+    if (rest) void this.#next([{ fields: { content: rest }, choice: {}, envelope: round.envelope }]);
+    const written = this.#reader?.calls ?? [];
+    const found = offered.length === 0 ? [] : written.map((call) => toToolCall(call, this.#tools));
+    const whole = written.length > 0 ? withCalls(round, found, this.#visible + rest) : round;
+    if (whole.calls.length === 0) return whole;
+    return { ...whole, calls: whole.calls.map((call) => mendCall(call, offered)) };
+  }
 }
 
 function asksForJson({ fields, native }: RoundRequest): boolean {
