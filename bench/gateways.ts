@@ -6,8 +6,9 @@ import { join } from 'node:path';
 import { readOptions } from './gateways/read-options.js';
 import { reportOf } from './gateways/report/report.js';
 import { figureTables, targetTable } from './gateways/report/tables.js';
+import { writeDocs } from './gateways/report/write-docs.js';
 import { claimCores } from './gateways/rig/cores.js';
-import { openRig } from './gateways/rig/open-rig.js';
+import { inProject, openRig } from './gateways/rig/open-rig.js';
 import { descendantsOf } from './gateways/rig/proc.js';
 import { killAll } from './gateways/rig/start-server.js';
 import { runWorkloads } from './gateways/run-workloads.js';
@@ -30,6 +31,7 @@ async function main(): Promise<void> {
   const report = reportOf(options, results);
   if (options.json) console.log(JSON.stringify(report, null, 2));
   else console.log(`\n${figureTables(report)}\n\n${report.targets.length > 0 ? targetTable(report) : ''}`);
+  if (options.write) await writeDocs(inProject('docs'), report);
   if (results.some(({ contender, failure }) => contender === 'toolspan' && failure)) process.exitCode = 1;
 }
 

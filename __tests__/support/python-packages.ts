@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 const CACHE = process.env.TOOLSPAN_TEST_CACHE ?? join(homedir(), '.cache', 'toolspan-tests');
 const UV = 'uv==0.13.15';
 /** uv reads none of pip's settings. These say where packages come from. */
-const PIP_TO_UV = {
+const PIP_TO_UV: Record<string, string> = {
   'index-url': 'UV_DEFAULT_INDEX',
   'extra-index-url': 'UV_INDEX',
   cert: 'SSL_CERT_FILE',
@@ -51,8 +51,9 @@ export async function installUv() {
   const { stdout } = await run(programIn(folder, 'python'), ['-m', 'pip', 'config', 'list']);
   const env: Record<string, string> = { UV_CACHE_DIR: join(CACHE, 'uv'), UV_PYTHON_DOWNLOADS: 'never' };
   // pip lists the environment's settings first, and they win.
-  for (const [, key, value] of stdout.matchAll(/^\S+?\.([\w-]+)='(.*)'$/gm)) {
-    if (key in PIP_TO_UV) env[PIP_TO_UV[key]] ??= value.replaceAll('\\n', ' ').trim();
+  for (const [, key = '', value = ''] of stdout.matchAll(/^\S+?\.([\w-]+)='(.*)'$/gm)) {
+    const variable = PIP_TO_UV[key];
+    if (variable) env[variable] ??= value.replaceAll('\\n', ' ').trim();
   }
   return { uv: programIn(folder, 'uv'), uvx: programIn(folder, 'uvx'), env };
 }

@@ -27,12 +27,10 @@ export class Entry {
     const { isCold, warmUp, connections } = this.workload;
     if (isCold) return;
     await this.#attempt(async (running, traffic) => {
-      await throughput({
-        running,
-        traffic: (await warmUp?.(running)) ?? traffic,
-        connections: Math.min(connections, WARM_UP_CONNECTIONS),
-        seconds,
-      });
+      const trial = { running, traffic: (await warmUp?.(running)) ?? traffic };
+      // One request alone, so that what is loaded or cached on first use is done once.
+      await throughput({ ...trial, connections: 1, seconds: 0 });
+      await throughput({ ...trial, connections: Math.min(connections, WARM_UP_CONNECTIONS), seconds });
     });
   }
 

@@ -44,7 +44,7 @@ export function figureTables({ machine, timing, titles, results }: Report): stri
       ? []
       : `- ${titles[contender]} failed at "${titles[workload]}": \`${failure.replaceAll('`', "'")}\``,
   );
-  const method = `Median (lowest–highest) of ${timing.runs} runs of ${timing.seconds} s, after ${timing.warmup} s of warm-up.`;
+  const method = `Median (lowest–highest) of ${timing.runs} × ${timing.seconds} s, after ${timing.warmup} s of warm-up.`;
   return [`${machine}. ${method}`, ...tables, failures.join('\n')].join('\n\n').trim();
 }
 

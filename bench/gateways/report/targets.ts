@@ -83,24 +83,38 @@ const TARGETS: Target[] = [
   { title: 'Idle memory', workload: 'start', figure: 'idleMb', bound: ['under', 120], unit: ' MB' },
 ];
 
-/** The targets whose workloads and contenders were run. A peer's failure meets no target. */
+/** Below this, something other than the contender's own core set its throughput. */
+const BUSY_PERCENT = 90;
+
+/** The targets whose workloads and contenders were run. */
 export function judge(results: Result[]): Verdict[] {
   const find = ([workload, contender]: Source): Result | undefined =>
     results.find((result) => result.workload === workload && result.contender === contender);
-
-  return TARGETS.flatMap(({ title, figure, workload, over, of = 'median', bound, unit }): Verdict[] => {
-    const [ours, theirs] = [find([workload, 'toolspan']), over && find(over)];
-    if (!ours || (over && !theirs)) return [];
-    const [relation, limit] = bound;
-    const suffix = over ? '×' : (unit ?? '');
-    const row = { title, target: `${relation} ${limit.toLocaleString('en-US')}${suffix}` };
-    const failed = [ours, theirs].find((result) => result?.failure !== undefined);
-    if (failed) {
-      const outcome = failed.contender === 'toolspan' ? 'missed' : 'not measured';
-      return [{ ...row, measured: `${failed.contender} failed`, outcome }];
-    }
-    const value = (ours.figures[figure]?.[of] ?? NaN) / (theirs ? (theirs.figures[figure]?.[of] ?? NaN) : 1);
-    const measured = formatted(value, over || figure === 'addedMs' ? 2 : 0) + suffix;
-    return [{ ...row, value, measured, outcome: BOUNDS[relation](value, limit) ? 'met' : 'missed' }];
+  return TARGETS.flatMap((target) => {
+    const [ours, theirs] = [find([target.workload, 'toolspan']), target.over && find(target.over)];
+    return ours && (theirs || !target.over) ? verdictOn(target, ours, theirs) : [];
   });
+}
+
+function verdictOn(target: Target, ours: Result, theirs?: Result): Verdict {
+  const { title, figure, of = 'median', unit = theirs ? '×' : '' } = target;
+  const [relation, limit] = target.bound;
+  const row = { title, target: `${relation} ${limit.toLocaleString('en-US')}${unit}` };
+  const failed = [ours, theirs].find((result) => result?.failure !== undefined);
+  if (failed) {
+    const outcome = failed.contender === 'toolspan' ? 'missed' : 'not measured';
+    return { ...row, measured: `${failed.contender} failed`, outcome };
+  }
+
+  const read = (result: Result, name: Figure): number => result.figures[name]?.[of] ?? NaN;
+  const value = read(ours, figure) / (theirs ? read(theirs, figure) : 1);
+  let measured = formatted(value, theirs || figure === 'addedMs' ? 2 : 0) + unit;
+  let isMet = BOUNDS[relation](value, limit);
+  if (theirs && figure === 'rps' && Math.min(read(ours, 'busy'), read(theirs, 'busy')) < BUSY_PERCENT) {
+    const byCpu = read(theirs, 'cpuUs') / read(ours, 'cpuUs');
+    measured += ` (${formatted(byCpu, 2)}× by CPU)`;
+    // A peer that was held back by the rig must be beaten by CPU time too.
+    if (read(theirs, 'busy') < BUSY_PERCENT) isMet &&= BOUNDS[relation](byCpu, limit);
+  }
+  return { ...row, value, measured, outcome: isMet ? 'met' : 'missed' };
 }
