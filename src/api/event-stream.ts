@@ -9,12 +9,14 @@ export const EVENT_STREAM_HEADERS: Record<string, string> = {
   'x-accel-buffering': 'no',
 };
 
-/** Sends an SSE comment at intervals, so that proxies and clients do not take silence for death. */
-export function keepAlive(res: Response, seconds: number): void {
+export const IDLE_COMMENT = ': keep-alive\n\n';
+
+/** Writes at intervals, so that proxies and clients do not take silence for death. */
+export function keepAlive(res: Response, seconds: number, idle = (): string => IDLE_COMMENT): void {
   const timer = setInterval(() => {
-    if (!res.writableEnded && !res.writableNeedDrain) res.write(': keep-alive\n\n');
+    if (!res.writableEnded && !res.writableNeedDrain) res.write(idle());
   }, seconds * 1000);
-  res.once('close', () => clearInterval(timer));
+  res.on('close', () => clearInterval(timer));
   if (res.destroyed) clearInterval(timer);
 }
 

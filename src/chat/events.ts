@@ -38,14 +38,17 @@ export interface Finish {
   selection: SelectionReport | undefined;
 }
 
+export type ToolEvent =
+  /** Bridge calls are about to run. */
+  | { type: 'calls'; calls: ToolCall[] }
+  /** They have run: this is the round as the model will see it. */
+  | { type: 'results'; round: AnsweredRound; reports: BridgeCallReport[] };
+
 /** What the tool loop tells a door. The last event is always `finish` or `verbatim`. */
 export type LoopEvent =
   /** The model server is answering. The batch is empty while it has nothing to show. */
   | { type: 'deltas'; deltas: Delta[] }
-  /** Bridge calls are about to run. */
-  | { type: 'calls'; calls: ToolCall[] }
-  /** They have run: this is the round as the model will see it. */
-  | { type: 'results'; round: AnsweredRound; reports: BridgeCallReport[] }
+  | ToolEvent
   | Finish
   /** The loop had no part to play: this is the model server's own response. */
   | { type: 'verbatim'; response: ModelResponse };

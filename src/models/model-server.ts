@@ -148,12 +148,14 @@ export class ModelServer {
   ): Promise<ModelResponse> {
     const fullPath = (isBelowRoot ? this.#base.path.replace(/\/v1$/, '') : this.#base.path) + path;
     const search = query && this.#base.query ? `${this.#base.query}&${query}` : query || this.#base.query;
+    const sent = Object.assign({}, headers, relayedHeaders, this.#headers);
+    sent[VIA_HEADER] = via;
     const transfer = new Transfer(signal);
     this.#pool.dispatch(
       {
         method,
         path: fullPath + (search && `?${search}`),
-        headers: Object.assign({}, headers, relayedHeaders, this.#headers, { [VIA_HEADER]: via }),
+        headers: sent,
         body,
       },
       transfer,

@@ -1,25 +1,15 @@
 import type { RequestHandler, Response } from 'express';
-import { GatewayError } from '../../base/errors.js';
-import type { JsonObject } from '../../base/json.js';
-import type { LoopEvents } from '../../chat/tool-loop.js';
 import { checkModel } from '../../models/check-model.js';
-import type { Delta } from '../../models/round.js';
 import { JSON_CONTENT } from '../../models/wire-format.js';
 import type { DoorParts } from '../door.js';
-import { drained } from '../event-stream.js';
 import { exchangeOf } from '../exchange.js';
-import { NDJSON_HEADERS, pipeResponse } from '../pipe-response.js';
-import { reportError, sendJson } from '../respond.js';
+import { pipeResponse } from '../pipe-response.js';
+import { sendJson } from '../respond.js';
+import { sendStreamed, sendWhole } from '../send-reply.js';
 import { toolGlobsOf } from '../tool-globs.js';
 import { readOllamaRequest, type OllamaRequest } from './read-ollama-request.js';
 import { ReplyWriter } from './reply-writer.js';
 import { toChatRequest } from './to-chat-request.js';
-
-interface Reply {
-  res: Response;
-  writer: ReplyWriter;
-  events: LoopEvents;
-}
 
 export function chat(parts: DoorParts): RequestHandler {
   return async (req, res) => {
@@ -29,46 +19,10 @@ export function chat(parts: DoorParts): RequestHandler {
 
     const request = toChatRequest(asked, toolGlobsOf(req));
     const writer = new ReplyWriter({ model, showsThinking: asked.think !== false });
-    const reply = { res, writer, events: parts.loop.run(request, exchangeOf(res)) };
-    await (request.fields.stream === true ? sendStreamed(reply, parts) : sendWhole(reply));
+    const events = parts.loop.run(request, exchangeOf(res));
+    if (request.fields.stream === true) await sendStreamed({ res, events, format: writer }, parts);
+    else await sendWhole({ res, events, format: (finish, deltas) => writer.whole(finish, deltas) }, parts);
   };
-}
-
-async function sendWhole({ res, writer, events }: Reply): Promise<void> {
-  let deltas: Delta[] = [];
-  for await (const event of events) {
-    if (event.type === 'deltas') deltas = deltas.concat(event.deltas);
-    else if (event.type === 'calls') deltas = [];
-    else if (event.type === 'finish') sendJson(res, 200, writer.whole(event, deltas));
-  }
-}
-
-async function sendStreamed({ res, writer, events }: Reply, { config, redact }: DoorParts): Promise<void> {
-  let keepAlive: NodeJS.Timeout | undefined;
-  try {
-    for await (const event of events) {
-      // Not before the first event, so that the model server's refusal keeps its status.
-      if (!res.headersSent) {
-        res.writeHead(200, NDJSON_HEADERS);
-        // NDJSON has no comments, so a chunk without text keeps the line alive.
-        keepAlive = setInterval(() => {
-          if (!res.writableEnded && !res.writableNeedDrain) res.write(lines([writer.chunk()]));
-        }, config.network.keep_alive * 1000);
-      }
-      if (event.type === 'finish') res.end(lines(writer.lastChunks(event)));
-      else if (event.type === 'deltas' && !res.write(lines(event.deltas.map((delta) => writer.chunk(delta)))))
-        await drained(res);
-    }
-  } catch (error) {
-    if (!res.headersSent || exchangeOf(res).signal.aborted) throw error;
-    res.end(lines([{ error: reportError(res, GatewayError.from(error), redact).error.message }]));
-  } finally {
-    clearInterval(keepAlive);
-  }
-}
-
-function lines(chunks: readonly JsonObject[]): string {
-  return chunks.map((chunk) => `${JSON.stringify(chunk)}\n`).join('');
 }
 
 /** With no messages, Ollama loads the model, or unloads it. Other servers see to that themselves. */

@@ -33,15 +33,12 @@ export function addOllamaDoor(app: IRouter, parts: DoorParts): void {
   for (const route of MODEL_USING_ROUTES) app[route.method](route.path, relay(route, parts));
   for (const route of MODEL_CHANGING_ROUTES) app[route.method](route.path, adminOnly, relay(route, parts));
 
-  // An MCP server called "api" has routes of its own below this path.
-  if (!('api' in parts.config.mcp_servers)) {
-    app.use('/api', ({ method, baseUrl, path }) => {
-      throw new GatewayError(
-        `There is no route ${method} ${baseUrl}${path}. Only Ollama's inference and model routes are served.`,
-        { status: 404, code: 'unknown_route' },
-      );
-    });
-  }
+  app.use('/api', ({ method, baseUrl, path }) => {
+    throw new GatewayError(
+      `There is no route ${method} ${baseUrl}${path}. Only Ollama's inference and model routes are served.`,
+      { status: 404, code: 'unknown_route' },
+    );
+  });
   // Ollama's clients expect `error` to be text. The guards' refusals arrive here too.
   app.use(
     '/api',

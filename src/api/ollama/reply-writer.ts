@@ -6,9 +6,12 @@ import { argumentsObject } from '../../models/arguments-object.js';
 import { METRIC } from '../../models/ollama/read-ollama-round.js';
 import type { Delta } from '../../models/round.js';
 import { toolspanField } from '../openai/reply-parts.js';
+import { NDJSON_HEADERS } from '../pipe-response.js';
+import type { StreamFormat } from '../send-reply.js';
 
 /** Writes all rounds as one reply in Ollama's format, with one `done: true`. */
-export class ReplyWriter {
+export class ReplyWriter implements StreamFormat {
+  readonly headers = NDJSON_HEADERS;
   readonly #model: unknown;
   readonly #showsThinking: boolean;
   readonly #started = performance.now();
@@ -18,21 +21,37 @@ export class ReplyWriter {
     this.#showsThinking = showsThinking;
   }
 
-  /** A chunk of a stream. Without a delta it says nothing, and only keeps the line alive. */
-  chunk(delta: Delta = { fields: {}, choice: {}, envelope: {} }): JsonObject {
-    return { ...this.#reply(delta.envelope, this.#message(delta.fields)), logprobs: logprobsOf([delta]) };
+  deltas(deltas: readonly Delta[]): string {
+    return lines(
+      deltas.map((delta) => ({
+        ...this.#reply(delta.envelope, this.#message(delta.fields)),
+        logprobs: logprobsOf([delta]),
+      })),
+    );
   }
 
-  /** The end of a stream. The calls come ahead of the last chunk, as Ollama sends them. */
-  lastChunks(finish: Finish): JsonObject[] {
+  calls(): string {
+    return '';
+  }
+
+  /** The calls come ahead of the last chunk, as Ollama sends them. */
+  finish(finish: Finish): string {
     const { envelope } = finish.round;
     const empty = this.#message({});
     const calls = callsOf(finish);
     const last = { ...this.#reply(envelope, empty), ...this.#ending(finish) };
-    return calls ? [this.#reply(envelope, { ...empty, tool_calls: calls }), last] : [last];
+    return lines(calls ? [this.#reply(envelope, { ...empty, tool_calls: calls }), last] : [last]);
   }
 
-  /** `deltas` are the last round's, which carry its log probabilities. */
+  error({ error }: { error: JsonObject }): string {
+    return lines([{ error: error.message }]);
+  }
+
+  /** NDJSON has no comments, so this is a chunk without text. */
+  idle(): string {
+    return this.deltas([{ fields: {}, choice: {}, envelope: {} }]);
+  }
+
   whole(finish: Finish, deltas: readonly Delta[]): JsonObject {
     const { envelope, fields } = finish.round;
     return {
@@ -78,6 +97,10 @@ export class ReplyWriter {
       toolspan: toolspanField(finish),
     };
   }
+}
+
+function lines(chunks: readonly JsonObject[]): string {
+  return chunks.map((chunk) => `${JSON.stringify(chunk)}\n`).join('');
 }
 
 function logprobsOf(deltas: readonly Delta[]): unknown[] | undefined {

@@ -1,7 +1,16 @@
 import type { JsonObject } from '../../base/json.js';
-import type { Finish } from '../../chat/events.js';
+import type { Finish, ToolEvent } from '../../chat/events.js';
 import { wireCall, type Delta } from '../../models/round.js';
+import { EVENT_STREAM_HEADERS, IDLE_COMMENT } from '../event-stream.js';
+import type { StreamFormat } from '../send-reply.js';
+import { Progress } from './progress.js';
 import { identityOf, toolspanField, type ReplyIdentity } from './reply-parts.js';
+
+export interface ChunkOptions {
+  model: unknown;
+  includesUsage: boolean;
+  showsProgress: boolean;
+}
 
 /** The text around a delta's fields. Deltas that differ only in their text share the rest as objects. */
 interface Frame extends Omit<Delta, 'fields'> {
@@ -10,13 +19,16 @@ interface Frame extends Omit<Delta, 'fields'> {
 }
 
 /** Writes all rounds as the SSE text of one reply: one id, one finish chunk, one `[DONE]`. */
-export class ChunkWriter {
+export class ChunkWriter implements StreamFormat {
+  readonly headers = EVENT_STREAM_HEADERS;
+  readonly #progress: Progress | undefined;
   readonly #model: unknown;
   readonly #includesUsage: boolean;
   #identity: ReplyIdentity | undefined;
   #frame: Frame | undefined;
 
-  constructor({ model, includesUsage }: { model: unknown; includesUsage: boolean }) {
+  constructor({ model, includesUsage, showsProgress }: ChunkOptions) {
+    this.#progress = showsProgress ? new Progress() : undefined;
     this.#model = model;
     this.#includesUsage = includesUsage;
   }
@@ -53,12 +65,15 @@ export class ChunkWriter {
     return `${text}data: [DONE]\n\n`;
   }
 
-  /** A chunk that says nothing but its `toolspan` field. */
-  aside(toolspan: JsonObject): string {
-    return this.deltas([{ fields: {}, choice: {}, envelope: { toolspan } }]);
+  calls(event: ToolEvent): string {
+    if (!this.#progress) return event.type === 'calls' ? ': running tools\n\n' : '';
+    return this.deltas([{ fields: {}, choice: {}, envelope: { toolspan: this.#progress.fieldFor(event) } }]);
   }
 
-  /** A failure after the headers have gone. */
+  idle(): string {
+    return IDLE_COMMENT;
+  }
+
   error(body: JsonObject): string {
     return `data: ${JSON.stringify(body)}\n\ndata: [DONE]\n\n`;
   }

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../base/json.js';
-import type { LoopEvent } from '../../chat/events.js';
+import type { ToolEvent } from '../../chat/events.js';
 import { callsOf, textOf } from '../../chat/messages.js';
 import { messagesOf } from '../../chat/transcript.js';
 import type { ShownCall } from '../../client/shapes.js';
@@ -10,7 +10,7 @@ export class Progress {
   #running: readonly ToolCall[] = [];
 
   /** The `toolspan` field of a chunk about this event. */
-  fieldFor(event: Extract<LoopEvent, { type: 'calls' | 'results' }>): JsonObject {
+  fieldFor(event: ToolEvent): JsonObject {
     if (event.type === 'calls') this.#running = event.calls;
     const progress = this.#running.map(({ id, name, arguments: text }, at): ShownCall => {
       const report = event.type === 'results' ? event.reports[at] : undefined;

@@ -5,7 +5,7 @@ import { wireCall } from '../../models/round.js';
 import { mergeFields } from '../../models/merge-fields.js';
 import { identityOf, toolspanField } from './reply-parts.js';
 
-/** A `chat.completion`. `deltas` are the last round's, which carry its log probabilities. */
+/** A `chat.completion`. */
 export function wholeReply(finish: Finish, deltas: readonly Delta[], requestedModel: unknown): JsonObject {
   const { round, clientCalls, reason, usage } = finish;
   const choice = Object.assign({}, round.choice);
