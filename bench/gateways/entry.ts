@@ -27,7 +27,11 @@ export class Entry {
     const { isCold, warmUp, connections } = this.workload;
     if (isCold) return;
     await this.#attempt(async (running, traffic) => {
-      const trial = { running, traffic: (await warmUp?.(running)) ?? traffic };
+      const trial = {
+        running,
+        modelOrigin: this.#rig.modelOrigin,
+        traffic: (await warmUp?.(running)) ?? traffic,
+      };
       // One request alone, so that what is loaded or cached on first use is done once.
       await throughput({ ...trial, connections: 1, seconds: 0 });
       await throughput({ ...trial, connections: Math.min(connections, WARM_UP_CONNECTIONS), seconds });
@@ -37,7 +41,9 @@ export class Entry {
   async measure(seconds: number): Promise<void> {
     const { measure, connections, isCold } = this.workload;
     await this.#attempt(async (running, traffic) => {
-      this.samples.push(await measure({ running, traffic, connections, seconds }));
+      this.samples.push(
+        await measure({ running, traffic, connections, seconds, modelOrigin: this.#rig.modelOrigin }),
+      );
     });
     if (isCold) await this.stop();
   }

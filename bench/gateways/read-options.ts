@@ -56,7 +56,7 @@ export function readOptions(argv: string[]): Options {
     .description('Measures Toolspan beside its peers. See docs/performance.md.')
     .option('--only <names>', `workloads: ${workloadNames.join(', ')}`, namesFrom(workloadNames))
     .option('--contenders <names>', contenderNames.join(', '), namesFrom(contenderNames))
-    .option('--warmup <seconds>', 'load before the first run', numberTo(300), 5)
+    .option('--warmup <seconds>', 'load before the first run', numberTo(300), 7)
     .option('--seconds <seconds>', 'length of a run', numberTo(300), 2)
     .option('--runs <count>', 'runs to take the median of', numberTo(99, 'whole number'), 3)
     .option('--node-flag <flag>', "for Toolspan's Node; repeats", (flag, flags: string[] = []) => [

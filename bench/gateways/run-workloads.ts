@@ -13,6 +13,8 @@ export interface Plan {
   runs: number;
 }
 
+const SHORT_WARMUP = 1;
+
 export async function runWorkloads(rig: Rig, plan: Plan, say: (line: string) => void): Promise<Result[]> {
   const contenders = plan.contenders.map(installedOnce);
   const results: Result[] = [];
@@ -25,7 +27,7 @@ export async function runWorkloads(rig: Rig, plan: Plan, say: (line: string) => 
     try {
       for (const entry of entries) {
         say(`${entry.workload.name}: preparing ${entry.contender.name}`);
-        await entry.warmUp(plan.warmup);
+        await entry.warmUp(entry.contender.hasNoJit ? Math.min(plan.warmup, SHORT_WARMUP) : plan.warmup);
       }
       // In turns, so that a slow spell of the machine falls on all alike.
       for (let run = 1; run <= plan.runs; run++) {

@@ -13,6 +13,8 @@ export interface Script {
   bytes: number;
 }
 
+/** Asking the model for this path makes each open stream of text send all its rest as its next chunk. */
+export const RELEASE_PATH = '/release';
 export const MODEL = 'scripted';
 export const SERVER = 'shop';
 export const BRIDGE_TOOL = 'track_order';

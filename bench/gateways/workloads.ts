@@ -76,7 +76,7 @@ const ROWS: Row[] = [
     title: '5,000 slow streams',
     only: ['floor', 'toolspan', 'other'],
     traffic: chatTraffic(SLOW_STREAM),
-    warmUp: chatTraffic({ ...SLOW_STREAM, pauseMs: 1 }),
+    warmUp: chatTraffic({ stream: true, chunks: 10, pauseMs: 1 }),
     connections: STREAMS,
     measure: openStreams,
   },

@@ -35,5 +35,7 @@ export interface Contender {
   /** With its version. */
   title: string;
   can: readonly Ability[];
+  /** With nothing to compile, a short warm-up is enough. */
+  hasNoJit?: boolean;
   install: () => Start | Promise<Start>;
 }

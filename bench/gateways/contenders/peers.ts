@@ -46,6 +46,7 @@ export const PEERS: Contender[] = [
     name: 'litellm',
     title: `LiteLLM ${VERSIONS.litellm}`,
     can: ['chat', 'tools'],
+    hasNoJit: true,
     async install() {
       const { bin } = await installPythonPackagesWithout(
         ['litellm-enterprise'],
@@ -102,6 +103,7 @@ export const PEERS: Contender[] = [
     name: 'mcp-bridge',
     title: `MCP-Bridge ${python.MCP_BRIDGE_VERSION}`,
     can: ['chat', 'tools'],
+    hasNoJit: true,
     async install() {
       const { program, portFlag, env } = await python.installMcpBridge();
       return launched(({ port, modelUrl, mcpServer }) => ({
@@ -119,6 +121,7 @@ export const PEERS: Contender[] = [
     name: 'mcpo',
     title: `mcpo ${python.MCPO_VERSION}`,
     can: ['openapi'],
+    hasNoJit: true,
     async install() {
       const { program, portFlag } = await python.installMcpo();
       return launched(({ port, key, mcpServer }) => ({

@@ -10,6 +10,7 @@ export interface Trial {
   traffic: Traffic;
   connections: number;
   seconds: number;
+  modelOrigin: string;
 }
 
 export type Measure = (trial: Trial) => Promise<Sample>;

@@ -1,33 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { settlesWithin } from '../../../src/base/wait.js';
 import { memoryOf, startCpuClock } from '../rig/proc.js';
+import { RELEASE_PATH } from '../script.js';
 import { Connection } from './connection.js';
 import type { Measure } from './measures.js';
 
-/** Each stream outlasts the time in which all are opened. */
-export const SLOW_STREAM = { stream: true, chunks: 9, pauseMs: 1000 };
+/** It would last a minute, but is released once all have been open together. */
+export const SLOW_STREAM = { stream: true, chunks: 60, pauseMs: 1000 };
 const OPENING_MS = 4000;
-const LIMIT_MS = 60_000;
+/** For the last stream to open, and later for the last to end. */
+const PATIENCE_MS = 30_000;
 
-/** Opens the streams at an even pace. CPU is counted while all are open and none has ended. */
-export const openStreams: Measure = async ({ running, traffic, connections }) => {
+/** Opens the streams at an even pace, holds them all open, and lets them end. */
+export const openStreams: Measure = async ({ running, traffic, connections, seconds, modelOrigin }) => {
   const pids = running.pids();
   const pool = Array.from({ length: connections }, () => new Connection(new URL(running.url)));
-  let [open, mostOpen, dropped, chunks] = [0, 0, 0, 0];
-  let cpuUs: (() => number) | undefined;
-  let chunkUs: number | undefined;
+  const flowing = new Set<Connection>();
+  let [dropped, chunks] = [0, 0];
 
   async function follow(connection: Connection): Promise<void> {
-    let isOpen = false;
     const onToken = (): void => {
       chunks++;
-      if (isOpen) return;
-      isOpen = true;
-      mostOpen = Math.max(mostOpen, ++open);
-      if (open === connections) [cpuUs, chunks] = [startCpuClock(pids), 0];
+      flowing.add(connection);
     };
     await traffic.exchange(connection, onToken).catch(() => dropped++);
-    if (cpuUs && chunks > 0) chunkUs ??= cpuUs() / chunks;
-    if (isOpen) open--;
+    flowing.delete(connection);
     connection.close();
   }
 
@@ -38,8 +35,19 @@ export const openStreams: Measure = async ({ running, traffic, connections }) =>
     if (early > 0) await sleep(early);
     streams.push(follow(connection));
   }
-  const watchdog = setTimeout(() => pool.forEach((connection) => connection.close()), LIMIT_MS);
+  while (flowing.size + dropped < connections && performance.now() < began + OPENING_MS + PATIENCE_MS)
+    await sleep(50);
+
+  // Time to work off what piled up during the opening.
+  await sleep(SLOW_STREAM.pauseMs);
+  const [cpuUs, chunksBefore] = [startCpuClock(pids), chunks];
+  await sleep(seconds * 1000);
+  const chunkUs = chunks > chunksBefore ? cpuUs() / (chunks - chunksBefore) : undefined;
+  const open = flowing.size;
+
+  await (await fetch(modelOrigin + RELEASE_PATH)).text();
+  await settlesWithin(Promise.all(streams), PATIENCE_MS);
+  for (const connection of pool) connection.close();
   await Promise.all(streams);
-  clearTimeout(watchdog);
-  return { open: mostOpen, dropped, ...(pids.length > 0 && { chunkUs, peakMb: memoryOf(pids, 'VmHWM') }) };
+  return { open, dropped, ...(pids.length > 0 && { chunkUs, peakMb: memoryOf(pids, 'VmHWM') }) };
 };

@@ -42,12 +42,18 @@ export function streamedResponse({ pieces, tool }: Answer): string[] {
   const opening = tool ? { content: null, tool_calls: [{ index: 0, ...callOf(tool, '') }] } : { content: '' };
   const head = 'HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\ntransfer-encoding: chunked\r\n\r\n';
   const start = head + chunk({ role: 'assistant', ...opening, refusal: null });
-  const end = `${chunk({}, tool ? 'tool_calls' : 'stop')}${event('[DONE]')}0\r\n\r\n`;
+  const end = ending(tool ? 'tool_calls' : 'stop');
   return pieces.map((piece, at) => {
     const delta = tool ? { tool_calls: [{ index: 0, function: { arguments: piece } }] } : { content: piece };
     return (at === 0 ? start : '') + chunk(delta) + (at === pieces.length - 1 ? end : '');
   });
 }
+
+/** The end of a stream of text, with all these pieces in one chunk. */
+export const streamedRest = (pieces: string[]): string =>
+  chunk({ content: pieces.join('') }) + ending('stop');
+
+const ending = (reason: string): string => `${chunk({}, reason)}${event('[DONE]')}0\r\n\r\n`;
 
 function chunk(delta: object, finish_reason: string | null = null): string {
   const choices = [{ index: 0, delta, logprobs: null, finish_reason }];

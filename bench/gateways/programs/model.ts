@@ -2,7 +2,7 @@
 import { createServer, type Socket } from 'node:net';
 import { HttpReader } from '../http-reader.js';
 import * as scripts from '../script.js';
-import { jsonResponse, streamedResponse, wholeResponse, type Answer } from './model-replies.js';
+import { jsonResponse, streamedResponse, streamedRest, wholeResponse, type Answer } from './model-replies.js';
 
 const { BRIDGE_TOOL, CLIENT_TOOL, MODEL, NONCE } = scripts;
 /** Parsing every request would cost more than a fast gateway does. */
@@ -12,6 +12,7 @@ const OFFERED_NAME = new RegExp(`"name": ?"([\\w-]*${BRIDGE_TOOL})"`);
 
 /** Each write of a response, split where the nonce goes. */
 const prebuilt = new Map<string, string[][]>();
+let releases = 0;
 
 function count(text: string, part: string): number {
   let found = 0;
@@ -50,7 +51,9 @@ function answer(socket: Socket, body: string): void {
     writes = (script.pauseMs > 0 ? parts : [parts.join('')]).map((part) => part.split(NONCE));
     prebuilt.set(id, writes);
   }
+  const releasesBefore = releases;
   const send = (at: number): void => {
+    if (releases > releasesBefore) return void socket.write(streamedRest(build().pieces.slice(at)), 'latin1');
     socket.write(writes[at]?.join(nonce) ?? '', 'latin1');
     if (at + 1 < writes.length && !socket.destroyed) setTimeout(send, script.pauseMs, at + 1);
   };
@@ -69,6 +72,8 @@ function serve(socket: Socket): void {
           answer(socket, body);
         } else if (head.startsWith('GET /v1/models ')) {
           socket.write(jsonResponse('200 OK', { object: 'list', data: [{ id: MODEL, object: 'model' }] }));
+        } else if (head.startsWith(`GET ${scripts.RELEASE_PATH} `)) {
+          socket.write(jsonResponse('200 OK', { releases: ++releases }));
         } else socket.write(jsonResponse('404 Not Found', {}));
       } catch (error) {
         const { message } = error as Error;
