@@ -37,7 +37,7 @@ test.each(PAGES)('the links, source paths and npm scripts that %s names exist', 
     .filter((text) => /^(src|__tests__|bench|examples|scripts|web|\.ci)\/[\w./-]*$/.test(text))
     .filter((path) => !exists(path));
   const { scripts } = JSON.parse(readText('package.json'));
-  const missingScripts = [...readText(page).matchAll(/npm run ([\w:-]+)/g)]
+  const missingScripts = [...readText(page).matchAll(/npm run (?:-s )?(\w[\w:-]*)/g)]
     .map(([, name]) => name)
     .filter((name) => !(name in scripts));
 
