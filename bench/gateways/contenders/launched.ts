@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pinned } from '../rig/cores.js';
 import { freePort, type Rig } from '../rig/open-rig.js';
-import { argumentsOf, descendantsOf } from '../rig/proc.js';
+import { commandLineOf, descendantsOf } from '../rig/proc.js';
 import { startServer, type Program } from '../rig/start-server.js';
 import type { Endpoint, Setup, Start } from './contender.js';
 
@@ -20,11 +20,12 @@ export interface Launch extends Program, Partial<Omit<Endpoint, 'url'>> {
   files?: Record<string, object>;
 }
 
-/** The process and its descendants, less the MCP server. */
-export const ownProcesses = (pid: number): number[] => [
-  pid,
-  ...descendantsOf(pid).filter((child) => !/\bmcp-server\.(mjs|ts)$/.test(argumentsOf(child)[1] ?? '')),
-];
+/** The process and its descendants, less the MCP server and its launchers. Forked workers stay. */
+export function ownProcesses(pid: number): number[] {
+  const isOwn = (line: string): boolean =>
+    line === commandLineOf(pid) || !/\bmcp-server\.(mjs|ts)\b/.test(line);
+  return [pid, ...descendantsOf(pid).filter((child) => isOwn(commandLineOf(child)))];
+}
 
 /** Starts a contender as `describe` says, in a folder of its own and on the gateway's core. */
 export const launched =

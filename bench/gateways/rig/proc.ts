@@ -15,7 +15,7 @@ const list = (path: string): string[] => orElse(() => readdirSync(`/proc/${path}
 export const statusOf = (pid: number, field: string): string =>
   new RegExp(`^${field}:\\s*(\\S+)`, 'm').exec(read(`${pid}/status`))?.[1] ?? '';
 
-export const argumentsOf = (pid: number): string[] => read(`${pid}/cmdline`).split('\0');
+export const commandLineOf = (pid: number): string => read(`${pid}/cmdline`);
 
 export function descendantsOf(root: number): number[] {
   const pids = list('').map(Number).filter(Number.isInteger);
