@@ -24,7 +24,7 @@ define(
 );
 define(
   program.command('stdio').description('serve the tools as one MCP server on stdin and stdout'),
-  async (source) => (await import('./stdio.js')).serveStdio(source),
+  async (source) => (await import('./serve-stdio.js')).serveStdio(source),
 );
 define(
   program

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { valueAt } from './key-paths.js';
-import { qgcSettings } from './qgc-variables.js';
+import { qgcSettings } from './qgc-settings.js';
 import { commaList, jsonOrText } from './text-values.js';
 import { fromMilliseconds, MAX_SECONDS } from './values.js';
 import type { Environment } from './variables.js';

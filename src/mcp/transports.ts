@@ -10,7 +10,7 @@ import type { HeaderForwarder } from './header-forwarder.js';
 import { HttpTransport } from './http-transport.js';
 import type { Authorizer } from './oauth/authorizer.js';
 
-export type TransportKind = 'stdio' | 'http' | 'sse';
+type TransportKind = 'stdio' | 'http' | 'sse';
 
 export interface TransportOptions {
   config: McpServerConfig;

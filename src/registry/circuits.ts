@@ -3,7 +3,7 @@ import type { Compiled, CompileInput, Diagram, LinkedGadget, Override } from './
 import { RegistryError } from './registry-error.js';
 import { resolve, type Wish } from './resolve.js';
 import { sha256Of, type Gadget, type Shelf } from './shelf.js';
-import type { CircuitTasks } from './threads/circuit-worker.js';
+import type { CircuitTasks } from './circuit-thread.js';
 import { TaskThreads } from './threads/task-threads.js';
 import type { DiffSide } from './unified-diff.js';
 import { isLatest } from './versions.js';
@@ -24,7 +24,7 @@ export interface Draft {
 /** Work on QASM sources: finds the gadgets that one needs, and has a thread do the rest. */
 export class Circuits {
   readonly #shelf: Shelf;
-  readonly #threads = new TaskThreads<CircuitTasks>('registry/threads/circuit-worker.js');
+  readonly #threads = new TaskThreads<CircuitTasks>('registry/circuit-thread.js');
 
   constructor(shelf: Shelf) {
     this.#shelf = shelf;

@@ -15,9 +15,9 @@ import { Publisher } from './publisher.js';
 import { REFUSAL_KEY, RegistryError, toRefusal } from './registry-error.js';
 import { Shelf } from './shelf.js';
 import { changeTools, unlistedChangeTools } from './tools/change-tools.js';
-import { compileCircuit } from './tools/compile-tool.js';
-import { ingestGadget } from './tools/ingest-tool.js';
-import { getGadget, resolveDependencies, searchGadgets } from './tools/lookup-tools.js';
+import { compileCircuitTool } from './tools/compile-circuit-tool.js';
+import { ingestGadgetTool } from './tools/ingest-gadget-tool.js';
+import { getGadgetTool, resolveDependenciesTool, searchGadgetsTool } from './tools/lookup-tools.js';
 import { pictureTools } from './tools/picture-tools.js';
 
 export interface RegistryOptions {
@@ -55,11 +55,11 @@ export class RegistrySource implements ToolSource {
 
     const parts = { shelf, circuits, changes: new Changes(gadgets, circuits) };
     const listed = [
-      searchGadgets(shelf),
-      getGadget(shelf),
-      compileCircuit(circuits),
-      resolveDependencies(shelf),
-      ingestGadget(this.#publisher),
+      searchGadgetsTool(shelf),
+      getGadgetTool(shelf),
+      compileCircuitTool(circuits),
+      resolveDependenciesTool(shelf),
+      ingestGadgetTool(this.#publisher),
       ...changeTools(parts),
       ...this.#papers.tools,
     ];

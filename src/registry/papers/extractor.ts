@@ -13,7 +13,7 @@ const REVISION = 1;
 /** Readers accept some junk before the header. */
 const HEADER_WITHIN = 1024;
 
-export const isPdf = (bytes: Buffer): boolean => bytes.subarray(0, HEADER_WITHIN).includes('%PDF-');
+const isPdf = (bytes: Buffer): boolean => bytes.subarray(0, HEADER_WITHIN).includes('%PDF-');
 
 /** Turns PDFs into stored papers, once for each content and engine. */
 export class Extractor {

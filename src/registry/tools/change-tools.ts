@@ -5,7 +5,7 @@ import { ADDS, defineTool, READS, type RegistryTool } from '../define-tool.js';
 import { idOf, metricsSchema } from '../manifest.js';
 import type { Shelf } from '../shelf.js';
 import { description, exactVersion, gadgetName, gadgetSource, metadata, paging, range } from './arguments.js';
-import { storagePathOf } from './ingest-tool.js';
+import { storagePathOf } from './ingest-gadget-tool.js';
 
 export interface ChangeParts {
   shelf: Shelf;

@@ -10,7 +10,7 @@ import { gadgetName, listOf, paging, range, structured } from './arguments.js';
 
 const optionalRange = range.optional().describe('Version or range. Default: latest');
 
-export const searchGadgets = (shelf: Shelf): RegistryTool =>
+export const searchGadgetsTool = (shelf: Shelf): RegistryTool =>
   defineTool({
     name: 'search_gadgets',
     description: 'Find reusable quantum circuits (gadgets) by keyword. With no query, list them all.',
@@ -23,7 +23,7 @@ export const searchGadgets = (shelf: Shelf): RegistryTool =>
     },
   });
 
-export const getGadget = (shelf: Shelf): RegistryTool =>
+export const getGadgetTool = (shelf: Shelf): RegistryTool =>
   defineTool({
     name: 'get_gadget',
     description:
@@ -48,7 +48,7 @@ export const getGadget = (shelf: Shelf): RegistryTool =>
     },
   });
 
-export const resolveDependencies = (shelf: Shelf): RegistryTool =>
+export const resolveDependenciesTool = (shelf: Shelf): RegistryTool =>
   defineTool({
     name: 'resolve_dependencies',
     description: 'List the exact versions of these gadgets and of all that they need, dependencies first.',

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Ajv } from 'ajv';
-import { configJsonSchema } from '../../src/config/json-schema.js';
+import { configJsonSchema } from '../../src/config/config-json-schema.js';
 import { ROOT } from '../support/files.js';
 
 const read = (file: string) => JSON.parse(readFileSync(join(ROOT, file), 'utf8'));

@@ -29,7 +29,7 @@ function filledIn(given: unknown): unknown {
   return Object.keys(filled).length === 0 && given.qasm === '' ? { qasm: '' } : filled;
 }
 
-export const compileCircuit = (circuits: Circuits): RegistryTool =>
+export const compileCircuitTool = (circuits: Circuits): RegistryTool =>
   defineTool({
     name: 'compile_circuit',
     description:

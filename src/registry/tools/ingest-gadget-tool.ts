@@ -28,7 +28,7 @@ const args = z.object({
   metadata: metadata.default({}),
 });
 
-export const ingestGadget = (publisher: Publisher): RegistryTool =>
+export const ingestGadgetTool = (publisher: Publisher): RegistryTool =>
   defineTool({
     name: 'ingest_gadget',
     description:
