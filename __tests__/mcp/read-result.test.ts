@@ -26,6 +26,11 @@ test.each([
     { content: [{ type: 'resource', resource: { uri: 'a:b', text: 'hi' } }] },
   ],
   [
+    'null inside structured content',
+    { content: [], structuredContent: { next: null } },
+    { content: [], structuredContent: { next: null } },
+  ],
+  [
     'a list as structured content',
     { content: [text('hi')], structuredContent: [1] },
     { content: [text('hi')], structuredContent: { result: [1] } },

@@ -10,6 +10,17 @@ import { everythingOver, healthOf, over, toolNames, TRANSPORTS, untilState } fro
 
 const newFile = () => join(tempFolder(), 'runs');
 
+/** Leaves in the middle of a call. Returns what the server has noted of it so far. */
+async function leaveDuringCall(send) {
+  const file = newFile();
+  const leave = new AbortController();
+  const reply = send('/tools/meet', { file, lines: 99 }, { signal: leave.signal });
+  await until(() => linesOf(file).length > 0);
+  leave.abort();
+  await expect(reply).rejects.toThrow();
+  return () => linesOf(file);
+}
+
 describe.each(TRANSPORTS)('a server over %s', (type) => {
   const start = async () => startGateway({ mcp_servers: { up: await over(type, fixtureServer()) } });
 
@@ -39,14 +50,8 @@ describe.each(TRANSPORTS)('a server over %s', (type) => {
 
   test('is told to cancel a call whose caller has left', async () => {
     const { send } = await start();
-    const file = newFile();
-    const leave = new AbortController();
-    const reply = send('/tools/meet', { file, lines: 99 }, { signal: leave.signal });
-    await until(() => linesOf(file).length > 0);
-    leave.abort();
-
-    await expect(reply).rejects.toThrow();
-    await until(() => linesOf(file).includes('cancelled'));
+    const notes = await leaveDuringCall(send);
+    await until(() => notes().includes('cancelled'));
   });
 
   test('that dies in a call does not run it twice, and comes back', async () => {
@@ -148,14 +153,8 @@ test.each([
 test('a cancelled call over HTTP leaves no connection open', async () => {
   const remote = await serveRemotely('http', fixtureServer());
   const { send } = await startGateway({ mcp_servers: { up: { url: remote.url } } });
-  const file = newFile();
-  const leave = new AbortController();
-  const reply = send('/tools/meet', { file, lines: 99 }, { signal: leave.signal });
-  await until(() => linesOf(file).length > 0);
-  leave.abort();
-
-  await expect(reply).rejects.toThrow();
-  await until(() => linesOf(file).includes('cancelled') && remote.requests.every(({ res }) => res.closed));
+  const notes = await leaveDuringCall(send);
+  await until(() => notes().includes('cancelled') && remote.requests.every(({ res }) => res.closed));
 });
 
 test.each(['/mcp', '/sse'])('a change of tools is followed through another gateway at %s', async (path) => {

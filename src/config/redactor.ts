@@ -38,11 +38,11 @@ function secretsOf(config: Config, env: Environment): (string | undefined)[] {
       ...secretsInUrl(model.base_url),
       ...secretsAmong(Object.entries(model.headers)),
     ]),
-    ...Object.values(config.mcp_servers).flatMap(secretsOfServer),
-    ...Object.values(config.mcp_servers).flatMap(({ bearer_token, oauth }) => [
-      bearer_token,
-      oauth?.client_secret,
-      oauth?.private_key,
+    ...Object.values(config.mcp_servers).flatMap((server) => [
+      ...secretsOfServer(server),
+      server.bearer_token,
+      server.oauth?.client_secret,
+      server.oauth?.private_key,
     ]),
     ...secretsOfMineru(config.registry.papers.mineru),
     ...secretsAmong(Object.entries(env)),

@@ -1,8 +1,9 @@
 import { isSpecType } from '@modelcontextprotocol/client';
 import { MAX_JSON_DEPTH } from '../base/json-limits.js';
 import type { Prompt, Resource, ResourceTemplate, Tool } from '../tools/source.js';
+import { isDeeperThan } from './is-deeper-than.js';
 import type { ListSpec } from './list-pages.js';
-import { isDeeperThan, readTool } from './read-tool.js';
+import { readTool } from './read-tool.js';
 import { withoutNullFields } from './without-null-fields.js';
 
 const validBy =

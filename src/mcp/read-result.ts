@@ -1,10 +1,13 @@
 import { isSpecType } from '@modelcontextprotocol/client';
-import { isJsonObject, isList, type JsonObject } from '../base/json.js';
+import { isList, type JsonObject } from '../base/json.js';
 import type { CallToolResult } from '../tools/source.js';
+import { withoutNullFields } from './without-null-fields.js';
 
 /** A valid result comes back unchanged. A part that MCP does not define is kept as JSON text. */
 export function readResult(raw: JsonObject): CallToolResult {
-  const { content = [], isError, ...rest } = withoutNulls(raw);
+  // Only at the top: a null inside `structuredContent` is data.
+  const set = Object.entries(raw).filter(([, value]) => value !== null);
+  const { content = [], isError, ...rest } = Object.fromEntries(set);
   return {
     content: (isList(content) ? content : [content]).map(readPart),
     ...rest,
@@ -14,17 +17,7 @@ export function readResult(raw: JsonObject): CallToolResult {
 
 function readPart(raw: unknown): CallToolResult['content'][number] {
   if (isSpecType.ContentBlock(raw)) return raw;
-  if (isJsonObject(raw)) {
-    const part = withoutNulls(raw);
-    for (const key of ['annotations', 'resource']) {
-      if (isJsonObject(part[key])) part[key] = withoutNulls(part[key]);
-    }
-    if (isSpecType.ContentBlock(part)) return part;
-  }
+  const part = withoutNullFields(raw);
+  if (isSpecType.ContentBlock(part)) return part;
   return { type: 'text', text: typeof raw === 'string' ? raw : JSON.stringify(raw) };
-}
-
-/** Python servers write unset fields as null. */
-function withoutNulls(fields: JsonObject): JsonObject {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null));
 }

@@ -3,6 +3,7 @@ import { Ajv } from 'ajv';
 import { MAX_JSON_DEPTH } from '../base/json-limits.js';
 import { isJsonObject, isList, type JsonObject } from '../base/json.js';
 import type { Tool } from '../tools/source.js';
+import { isDeeperThan } from './is-deeper-than.js';
 
 /**
  * Reads one entry of a tool list leniently, into a tool that strict clients accept: they reject a
@@ -57,9 +58,4 @@ function compiles(schema: JsonObject): boolean {
   } catch {
     return false;
   }
-}
-
-export function isDeeperThan(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((child) => isDeeperThan(child, levels - 1));
 }

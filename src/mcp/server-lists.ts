@@ -4,7 +4,14 @@ import type { Log } from '../base/log.js';
 import { settlesWithin } from '../base/wait.js';
 import type { McpServerConfig } from '../config/schema.js';
 import type { ToolLists } from '../store/tool-lists.js';
-import type { ListKind, Prompt, Resource, ResourceTemplate, Tool } from '../tools/source.js';
+import {
+  LIST_KINDS,
+  type ListKind,
+  type Prompt,
+  type Resource,
+  type ResourceTemplate,
+  type Tool,
+} from '../tools/source.js';
 import { KeptList } from './kept-list.js';
 import { listPages, type ListSpec } from './list-pages.js';
 import { PROMPTS, RESOURCES, TEMPLATES, TOOLS } from './list-specs.js';
@@ -19,7 +26,6 @@ export interface ServerListsOptions {
   onChange: (kind: ListKind) => void;
 }
 
-const KINDS = ['tools', 'prompts', 'resources'] as const;
 /** A slow list of prompts or resources holds up the server's tools no longer than this. */
 const OTHER_LISTS_MS = 2000;
 
@@ -66,7 +72,7 @@ export class ServerLists {
 
   /** Reads every list, now and whenever the server says that it changed. Fails only over the tools. */
   async follow(client: Client): Promise<void> {
-    for (const kind of KINDS) {
+    for (const kind of LIST_KINDS) {
       client.setNotificationHandler(`notifications/${kind}/list_changed`, () => this.refresh(client, kind));
     }
     await this.tools.refresh(client);
@@ -75,7 +81,7 @@ export class ServerLists {
   }
 
   refreshAll(client: Client): void {
-    for (const kind of KINDS) void this.refresh(client, kind);
+    for (const kind of LIST_KINDS) void this.refresh(client, kind);
   }
 
   /** After a failure the earlier list stands. */

@@ -3,10 +3,12 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import { messageOf } from '../../src/base/errors.js';
 import { Conversation, type ReplyEvent } from '../../src/client/conversation.js';
 import type { ShownCall } from '../../src/client/shapes.js';
+import { duration } from '../duration.js';
 import type { PageProps } from '../page.js';
+import { Badge } from '../parts/badge.js';
 import { Code } from '../parts/content.js';
 import { Markdown } from '../parts/markdown.js';
-import { Badge, duration, Empty, Problem } from '../parts/notices.js';
+import { Empty, Problem } from '../parts/notices.js';
 import { useLoad } from '../use-load.js';
 
 type Block = ReplyEvent | { kind: 'user' | 'problem'; text: string };

@@ -1,8 +1,10 @@
 import type { JSX } from 'preact';
 import type { RecentRequest, Step } from '../../src/client/shapes.js';
+import { duration } from '../duration.js';
 import type { PageProps } from '../page.js';
+import { Badge } from '../parts/badge.js';
 import { Code } from '../parts/content.js';
-import { Await, Badge, duration, Problem } from '../parts/notices.js';
+import { Await, Problem } from '../parts/notices.js';
 import { Picker } from '../parts/picker.js';
 import { useLoad } from '../use-load.js';
 

@@ -3,8 +3,9 @@ import { useState } from 'preact/hooks';
 import { messageOf } from '../../src/base/errors.js';
 import type { ServerState } from '../../src/client/shapes.js';
 import type { PageProps } from '../page.js';
+import { Badge } from '../parts/badge.js';
 import { Code } from '../parts/content.js';
-import { Await, Badge, Empty, Problem } from '../parts/notices.js';
+import { Await, Empty, Problem } from '../parts/notices.js';
 import { useLoad } from '../use-load.js';
 
 export function Servers({ client, session }: PageProps): JSX.Element {

@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import type { ToolResult } from '../../src/client/shapes.js';
 import type { PageProps } from '../page.js';
+import { Badge } from '../parts/badge.js';
 import { Code, Content } from '../parts/content.js';
-import { Await, Badge, Empty, Problem } from '../parts/notices.js';
+import { Await, Empty, Problem } from '../parts/notices.js';
 import { Picker } from '../parts/picker.js';
 import { SchemaForm } from '../parts/schema-form.js';
 import { useLoad } from '../use-load.js';

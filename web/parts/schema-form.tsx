@@ -2,7 +2,8 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import { messageOf } from '../../src/base/errors.js';
 import { isJsonObject, isList, tryParseJson, type JsonObject } from '../../src/base/json.js';
-import { duration, Problem } from './notices.js';
+import { duration } from '../duration.js';
+import { Problem } from './notices.js';
 
 interface Field {
   name: string;

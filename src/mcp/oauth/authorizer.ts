@@ -5,7 +5,6 @@ import {
   OAuthError,
   type FetchLike,
 } from '@modelcontextprotocol/client';
-import type { McpServerConfig } from '../../config/schema.js';
 import { CallError } from '../../tools/call-error.js';
 import { Credential, type Challenge, type CredentialOptions, type CredentialState } from './credential.js';
 import { describeOAuthFailure, OAuthFlow } from './oauth-flow.js';
@@ -20,20 +19,6 @@ interface Need {
 /** After these answers to a refresh, only a new login helps. */
 const REVOKED = new Set(['invalid_grant', 'invalid_client', 'unauthorized_client']);
 const LOGIN_POLL_MS = 1000;
-
-/** Editors' configs give an OAuth server no more than its URL, so any server without other credentials may be one. */
-export function mayUseOAuth({
-  url,
-  oauth,
-  bearer_token,
-  headers,
-  forward_headers,
-}: McpServerConfig): boolean {
-  if (url === undefined) return false;
-  const hasOwn =
-    bearer_token !== undefined || Object.keys(headers).some((name) => /^authorization$/i.test(name));
-  return oauth !== undefined || (!hasOwn && forward_headers.allow.length === 0);
-}
 
 /** Puts an access token on one server's requests, and renews it. It never starts a login. */
 export class Authorizer {

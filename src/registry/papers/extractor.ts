@@ -1,5 +1,5 @@
 import { createHash, subtle } from 'node:crypto';
-import { settlesWithin } from '../../base/wait.js';
+import { Queues } from '../../base/queues.js';
 import type { PapersConfig } from '../../config/papers-schema.js';
 import type { PaperRecords } from '../../store/paper-records.js';
 import { RegistryError } from '../registry-error.js';
@@ -20,8 +20,7 @@ export class Extractor {
   readonly #config: PapersConfig;
   readonly #records: PaperRecords;
   readonly #threads = new TaskThreads<PdfTasks>('registry/papers/pdf-thread.js');
-  readonly #running = new Map<string, Promise<void>>();
-  #mineruTurn: Promise<unknown> = Promise.resolve();
+  readonly #queues = new Queues();
 
   constructor(config: PapersConfig, records: PaperRecords) {
     this.#config = config;
@@ -42,15 +41,7 @@ export class Extractor {
     const recipe = JSON.stringify([sha256, engine, REVISION, mineru?.args, mineru?.options]);
     const id = `paper-${createHash('sha256').update(recipe).digest('hex').slice(0, 20)}`;
     // The same content may be on its way under another name.
-    for (let twin = this.#running.get(id); twin; twin = this.#running.get(id)) {
-      await settlesWithin(twin, Infinity, signal);
-      signal.throwIfAborted();
-    }
-    const running = this.#store({ id, engine, sha256 }, bytes, signal).finally(() =>
-      this.#running.delete(id),
-    );
-    this.#running.set(id, running);
-    await running;
+    await this.#queues.run(id, signal, () => this.#store({ id, engine, sha256 }, bytes, signal));
     return id;
   }
 
@@ -69,10 +60,8 @@ export class Extractor {
 
     const pages = await this.#threads.run('countPages', { bytes, maxPages }, signal);
     // One at a time, since each run of MinerU can fill the machine's memory.
-    const before = this.#mineruTurn;
-    const run = settlesWithin(before, Infinity, signal).then(() => runMineru(bytes, mineru, signal));
-    this.#mineruTurn = Promise.allSettled([before, run]).then(() => undefined);
-    return { markdown: await run, pages, warnings: [] };
+    const markdown = await this.#queues.run('mineru', signal, () => runMineru(bytes, mineru, signal));
+    return { markdown, pages, warnings: [] };
   }
 }
 
