@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { createGateway } from '../src/index.js';
 import { ask } from './support/chat.js';
 import { onCleanup } from './support/cleanup.js';
-import { serveToolspan } from './support/command.js';
+import { runToolspan, serveToolspan } from './support/command.js';
 import { linesOf, tempFolder } from './support/files.js';
 import { fullServer } from './support/full-server.js';
 import { openAiClient, startGateway } from './support/gateway.js';
-import { send } from './support/http.js';
+import { send, serveHttp } from './support/http.js';
 import { connectMcp } from './support/mcp-clients.js';
 import { isRunning } from './support/processes.js';
 import { relayClient } from './support/relay-client.js';
@@ -225,6 +225,20 @@ describe('the command', () => {
       await until(async () => (await tools()) === 'count');
     },
   );
+
+  test('takes a SIGHUP that comes while it starts as a request to reload', async () => {
+    const tools = ['echo', 'count'];
+    const configs = await serveHttp((_req, res) => {
+      if (tools.length === 2) child.kill('SIGHUP');
+      res.end(JSON.stringify({ mcp_servers: { up: only(tools.shift()!) } }));
+    });
+    const { child, output } = await runToolspan([], { env: { MCP_BRIDGE__CONFIG__HTTP_URL: configs.url } });
+    const url = await until(() => /listening on (\S+)\n/.exec(output.stdout)?.[1]);
+
+    await until(() => output.stderr.includes('The config was reloaded'));
+    await until(async () => (await send(`${url}/tools`)).body.tools[0]?.name === 'count');
+    expect(child.signalCode).toBeNull();
+  });
 
   test.each([
     ['lets a stream finish', '30', true],

@@ -8,8 +8,8 @@ import { modelServersOf } from '../config/model-servers.js';
 import { Secrets } from '../config/redactor.js';
 import { ModelServer } from '../models/model-server.js';
 import { fetchModels } from '../models/routing/model-list.js';
+import type { ConfigSource } from './config-source.js';
 import { embedGateway } from './embed-gateway.js';
-import type { ConfigSource } from './follow-config.js';
 import { Screen } from './screen.js';
 
 interface Finding {

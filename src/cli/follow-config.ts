@@ -1,13 +1,7 @@
 import { watchFile } from 'node:fs';
 import { messageOf } from '../base/errors.js';
-import type { LoadedConfig } from '../config/load-config.js';
 import type { Gateway } from '../gateway.js';
-
-export interface ConfigSource {
-  /** Reads the config afresh, with the same flags. */
-  load: () => Promise<LoadedConfig>;
-  isWatched: boolean;
-}
+import type { FollowedSource } from './config-source.js';
 
 const POLL_MS = 250;
 /** Longer than a poll, so that a file is read only once its editor has finished writing it. */
@@ -17,7 +11,7 @@ const QUIET_MS = 400;
 export function followConfig(
   gateway: Gateway,
   file: string | undefined,
-  { load, isWatched }: ConfigSource,
+  { load, isWatched, hangUps }: FollowedSource,
 ): void {
   let reloading = Promise.resolve();
   const reload = (): void => {
@@ -34,7 +28,9 @@ export function followConfig(
         gateway.log.error(`The config was not reloaded, and the old one stays. ${messageOf(error)}`),
       );
   };
-  process.on('SIGHUP', reload);
+  void (async (): Promise<void> => {
+    while (!(await hangUps.next()).done) reload();
+  })();
 
   if (!isWatched) return;
   if (file === undefined) {

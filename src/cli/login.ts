@@ -10,7 +10,7 @@ import { mayUseOAuth } from '../mcp/oauth/may-use-oauth.js';
 import { describeOAuthFailure } from '../mcp/oauth/oauth-flow.js';
 import { openStore } from '../store/open-store.js';
 import { IN_MEMORY } from '../store/sqlite-dialect.js';
-import type { ConfigSource } from './follow-config.js';
+import type { ConfigSource } from './config-source.js';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   darwin: ['open'],

@@ -1,10 +1,11 @@
 #!/usr/bin/env node
+import { on } from 'node:events';
 import { Command, Option } from 'commander';
 import { StartupError } from '../base/errors.js';
 import { VERSION } from '../base/package-info.js';
 import { jsonOrText } from '../config/text-values.js';
+import type { ConfigSource, FollowedSource } from './config-source.js';
 import { FLAGS, type Flag } from './flags.js';
-import type { ConfigSource } from './follow-config.js';
 
 const argv = process.argv.slice(2);
 const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
@@ -20,11 +21,11 @@ const program = new Command('toolspan')
 // The commands' modules are loaded on use, so that --help and --version answer at once.
 define(
   program.command('serve', { isDefault: true }).description('run the gateway (the default)'),
-  async (source) => (await import('./serve.js')).serve(source),
+  following(async (source) => (await import('./serve.js')).serve(source)),
 );
 define(
   program.command('stdio').description('serve the tools as one MCP server on stdin and stdout'),
-  async (source) => (await import('./serve-stdio.js')).serveStdio(source),
+  following(async (source) => (await import('./serve-stdio.js')).serveStdio(source)),
 );
 define(
   program
@@ -82,10 +83,15 @@ function define(command: Command, run: (source: ConfigSource, operands: string[]
         const values = given[name];
         return values ? [{ flag, values: values === true ? [] : values }] : [];
       });
-      const { loadFromFlags } = await import('./load-from-flags.js');
-      const load = loadFromFlags.bind(undefined, { flags, file, command: serverCommand });
+      const load: ConfigSource['load'] = async () =>
+        (await import('./load-from-flags.js')).loadFromFlags({ flags, file, command: serverCommand });
       await run({ load, isWatched: Boolean(given.hotReload ?? given.reload) }, command.args);
     });
+}
+
+/** SIGHUP is caught before the command's modules load: unheard, it would end the process. */
+function following(run: (source: FollowedSource) => Promise<void>): (source: ConfigSource) => Promise<void> {
+  return (source) => run({ ...source, hangUps: on(process, 'SIGHUP') });
 }
 
 /** Dotted keys such as `--network.port`. */

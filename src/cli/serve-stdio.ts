@@ -1,8 +1,8 @@
-import type { ConfigSource } from './follow-config.js';
+import type { FollowedSource } from './config-source.js';
 import { startGateway } from './start-gateway.js';
 
 /** Serves one MCP client on stdin and stdout, until stdin closes. The log goes to stderr. */
-export async function serveStdio(source: ConfigSource): Promise<void> {
+export async function serveStdio(source: FollowedSource): Promise<void> {
   const { gateway } = await startGateway(source);
   await gateway.serveStdio(process.stdin, process.stdout);
   // Nobody is left to take the results of running calls.

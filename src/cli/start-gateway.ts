@@ -1,11 +1,12 @@
 import type { LoadedConfig } from '../config/load-config.js';
 import { createGateway, type Gateway } from '../gateway.js';
 import { closeOnExit } from './close-on-exit.js';
-import { followConfig, type ConfigSource } from './follow-config.js';
+import type { FollowedSource } from './config-source.js';
+import { followConfig } from './follow-config.js';
 
 /** A gateway that this process's signals reload and end. */
 export async function startGateway(
-  source: ConfigSource,
+  source: FollowedSource,
 ): Promise<{ gateway: Gateway; loaded: LoadedConfig }> {
   const loaded = await source.load();
   const gateway = await createGateway(loaded.config, { env: loaded.env });

@@ -4,7 +4,7 @@ import { isJsonObject, tryParseJson } from '../../base/json.js';
 import { Conversation } from '../../client/conversation.js';
 import { GatewayClient } from '../../client/gateway-client.js';
 import type { Library } from '../../client/shapes.js';
-import type { ConfigSource } from '../follow-config.js';
+import type { ConfigSource } from '../config-source.js';
 import { Screen } from '../screen.js';
 import { answer, introduceModel } from './answer.js';
 import type { ChatState } from './chat-state.js';
