@@ -9,7 +9,7 @@ export interface Profile {
   models?: [RegExp, Traits][];
 }
 
-export const REASONING_FIELDS = ['reasoning_content', 'reasoning', 'reasoning_details', 'reasoning_text'];
+const REASONING_FIELDS = ['reasoning_content', 'reasoning', 'reasoning_details', 'reasoning_text'];
 
 const UNIONS = ['$ref', 'anyOf', 'oneOf', 'allOf', 'const'];
 
