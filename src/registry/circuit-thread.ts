@@ -5,7 +5,7 @@ import { findReferences } from './qasm/find-references.js';
 import { unifiedDiff } from './unified-diff.js';
 import { serveTasks } from './threads/serve-tasks.js';
 
-const tasks = { compile, describeGadget, drawGadget, findReferences, unifiedDiff };
+export const tasks = { compile, describeGadget, drawGadget, findReferences, unifiedDiff };
 
 export type CircuitTasks = typeof tasks;
 export default serveTasks(tasks);

@@ -4,7 +4,7 @@ import { RegistryError } from './registry-error.js';
 import { resolve, type Wish } from './resolve.js';
 import { sha256Of, type Gadget, type Shelf } from './shelf.js';
 import type { CircuitTasks } from './circuit-thread.js';
-import { TaskThreads } from './threads/task-threads.js';
+import type { TaskRunner } from './threads/task-threads.js';
 import type { DiffSide } from './unified-diff.js';
 import { isLatest } from './versions.js';
 
@@ -24,10 +24,11 @@ export interface Draft {
 /** Work on QASM sources: finds the gadgets that one needs, and has a thread do the rest. */
 export class Circuits {
   readonly #shelf: Shelf;
-  readonly #threads = new TaskThreads<CircuitTasks>('registry/circuit-thread.js');
+  readonly #threads: TaskRunner<CircuitTasks>;
 
-  constructor(shelf: Shelf) {
+  constructor(shelf: Shelf, threads: TaskRunner<CircuitTasks>) {
     this.#shelf = shelf;
+    this.#threads = threads;
   }
 
   async compile(input: Omit<CompileInput, 'gadgets'>, signal: AbortSignal): Promise<Compiled> {
@@ -100,10 +101,6 @@ export class Circuits {
 
   diff(sides: [DiffSide, DiffSide], signal: AbortSignal): Promise<string> {
     return this.#threads.run('unifiedDiff', sides, signal);
-  }
-
-  close(): Promise<void> {
-    return this.#threads.close();
   }
 
   /** A region whose label is no gadget's name, or is the source's own, asks for nothing. */

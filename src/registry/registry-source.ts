@@ -4,8 +4,9 @@ import type { RegistryConfig } from '../config/registry-schema.js';
 import type { Store } from '../store/open-store.js';
 import { CallError } from '../tools/call-error.js';
 import type { CallToolResult, SourceCall, SourceStatus, Tool, ToolSource } from '../tools/source.js';
-import { BUILT_INS } from './built-ins.js';
+import { addBuiltIns } from './add-built-ins.js';
 import { Changes } from './changes.js';
+import type { CircuitTasks } from './circuit-thread.js';
 import { Circuits } from './circuits.js';
 import type { RegistryTool } from './define-tool.js';
 import { guardRecords, StoreFailure } from './guard-records.js';
@@ -14,6 +15,7 @@ import type { AskModel } from './propose-labels.js';
 import { Publisher } from './publisher.js';
 import { REFUSAL_KEY, RegistryError, toRefusal } from './registry-error.js';
 import { Shelf } from './shelf.js';
+import { TaskThreads } from './threads/task-threads.js';
 import { changeTools, unlistedChangeTools } from './tools/change-tools.js';
 import { compileCircuitTool } from './tools/compile-circuit-tool.js';
 import { ingestGadgetTool } from './tools/ingest-gadget-tool.js';
@@ -28,8 +30,6 @@ export interface RegistryOptions {
   log: Log;
 }
 
-const BUILT_IN_VERSION = '1.0.0';
-
 /** The gadget registry, as the tool source `registry`. */
 export class RegistrySource implements ToolSource {
   readonly name = 'registry';
@@ -37,8 +37,7 @@ export class RegistrySource implements ToolSource {
   readonly tools: readonly Tool[];
   readonly #byName: ReadonlyMap<string, RegistryTool>;
   readonly #shelf: Shelf;
-  readonly #circuits: Circuits;
-  readonly #publisher: Publisher;
+  readonly #threads = new TaskThreads<CircuitTasks>('registry/circuit-thread.js');
   readonly #papers: Papers;
   readonly #log: Log;
   readonly #closed = new AbortController();
@@ -47,9 +46,8 @@ export class RegistrySource implements ToolSource {
   constructor({ config, store, askModel, log }: RegistryOptions) {
     const gadgets = guardRecords(store.gadgets);
     const shelf = (this.#shelf = new Shelf(gadgets));
-    const circuits = (this.#circuits = new Circuits(shelf));
+    const circuits = new Circuits(shelf, this.#threads);
     this.#log = log.with({ server: this.name });
-    this.#publisher = new Publisher({ shelf, circuits, askModel });
     const listGadgets = shelf.latest.bind(shelf);
     this.#papers = new Papers({ config: config.papers, records: store.papers, listGadgets, log: this.#log });
 
@@ -59,7 +57,7 @@ export class RegistrySource implements ToolSource {
       getGadgetTool(shelf),
       compileCircuitTool(circuits),
       resolveDependenciesTool(shelf),
-      ingestGadgetTool(this.#publisher),
+      ingestGadgetTool(new Publisher({ shelf, circuits, askModel })),
       ...changeTools(parts),
       ...this.#papers.tools,
     ];
@@ -103,28 +101,15 @@ export class RegistrySource implements ToolSource {
   async close(): Promise<void> {
     this.#closed.abort();
     await this.#stocking;
-    await Promise.all([this.#circuits.close(), this.#papers.close()]);
+    await Promise.all([this.#threads.close(), this.#papers.close()]);
   }
 
   /** If the store fails, the next call tries again. */
   #stock(): Promise<void> {
-    return (this.#stocking ??= this.#addBuiltIns().catch((error: unknown) => {
+    return (this.#stocking ??= addBuiltIns(this.#shelf, this.#closed.signal).catch((error: unknown) => {
       if (this.#closed.signal.aborted) return;
       if (error instanceof StoreFailure) this.#stocking = undefined;
       this.#log.error(`The built-in gadgets cannot be stored: ${messageOf(error)}`);
     }));
-  }
-
-  /** They are published like any gadget, so a later release cannot change what a store holds. */
-  async #addBuiltIns(): Promise<void> {
-    for (const builtIn of BUILT_INS) {
-      if ((await this.#shelf.versions(builtIn.name)).some(({ version }) => version === BUILT_IN_VERSION))
-        continue;
-      const submission = { ...builtIn, version: BUILT_IN_VERSION, depends_on: [], metadata: {} };
-      await this.#publisher.publish(submission, 'built-in', this.#closed.signal).catch((error: unknown) => {
-        // Another process on the same store was quicker.
-        if (!(error instanceof RegistryError && error.code === 'version_exists')) throw error;
-      });
-    }
   }
 }

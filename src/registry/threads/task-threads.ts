@@ -10,6 +10,8 @@ const MAX_TASKS = 100;
 export const MAX_HEAP_MB = 2048;
 const IDLE_MS = 10_000;
 
+export type TaskRunner<T extends Tasks> = Pick<TaskThreads<T>, 'run'>;
+
 /** Runs long computations off the main thread, so that they never stall a stream. Threads start on demand. */
 export class TaskThreads<T extends Tasks> {
   readonly #file: string;
