@@ -3,12 +3,12 @@ import { sql, SqliteAdapter } from 'kysely';
 import type { Database } from './tables.js';
 
 /** The right to change one record. It lapses, so a process that dies does not keep it. */
-export interface Lease {
+export interface Hold {
   id: string;
   holder: string;
 }
 
-export const LEASE_MS = 30_000;
+export const HOLD_MS = 30_000;
 const NO_RECORD = '';
 
 /** OAuth tokens as text, one record for each remote server. */
@@ -30,10 +30,10 @@ export class CredentialRecords {
   }
 
   /** False while another holds the record. */
-  async take({ id, holder }: Lease): Promise<boolean> {
+  async take({ id, holder }: Hold): Promise<boolean> {
     await this.#keepPrivate();
     const now = Date.now();
-    const held = { holder, held_until: now + LEASE_MS };
+    const held = { holder, held_until: now + HOLD_MS };
     const { numInsertedOrUpdatedRows: taken } = await this.#db
       .insertInto('credentials')
       .values({ id, ...held, record: NO_RECORD })
@@ -44,8 +44,8 @@ export class CredentialRecords {
     return taken === 1n;
   }
 
-  /** Ends a lease, with the new record if there is one. False if the lease was lost. */
-  async release({ id, holder }: Lease, record?: string): Promise<boolean> {
+  /** Ends a hold, with the new record if there is one. False if the hold was lost. */
+  async release({ id, holder }: Hold, record?: string): Promise<boolean> {
     const { numUpdatedRows } = await this.#db
       .updateTable('credentials')
       .set({ holder: '', held_until: 0, ...(record === undefined ? {} : { record }) })

@@ -8,7 +8,7 @@ import type {
 import { messageOf } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
 import type { McpServerConfig } from '../../config/schema.js';
-import { LEASE_MS, type CredentialRecords } from '../../store/credential-records.js';
+import { HOLD_MS, type CredentialRecords } from '../../store/credential-records.js';
 
 /** What a server said when it refused a request. */
 export interface Challenge {
@@ -76,13 +76,13 @@ export class Credential {
     return this.#known;
   }
 
-  /** Runs `change` while no other process may. It must end within the lease. False if its result is not stored. */
+  /** Runs `change` while no other process may. It must end within the hold. False if its result is not stored. */
   async update(
     change: (state: CredentialState) => Partial<CredentialState> | Promise<Partial<CredentialState>>,
   ): Promise<boolean> {
-    const lease = { id: this.#id, holder: randomUUID() };
-    const deadline = Date.now() + 2 * LEASE_MS;
-    while (!(await this.#records.take(lease))) {
+    const hold = { id: this.#id, holder: randomUUID() };
+    const deadline = Date.now() + 2 * HOLD_MS;
+    while (!(await this.#records.take(hold))) {
       if (Date.now() > deadline) throw new Error('other processes keep its tokens locked');
       await sleep(POLL_MS);
     }
@@ -91,11 +91,11 @@ export class Credential {
       const state = await this.read();
       next = { ...state, ...(await change(state)), version: state.version + 1 };
     } catch (error) {
-      await this.#records.release(lease).catch(() => undefined);
+      await this.#records.release(hold).catch(() => undefined);
       throw error;
     }
     this.#known = next;
-    return this.#records.release(lease, JSON.stringify(next)).catch((error: unknown) => {
+    return this.#records.release(hold, JSON.stringify(next)).catch((error: unknown) => {
       this.#log.warn(
         `OAuth tokens cannot be stored, and last only while this process runs: ${messageOf(error)}`,
       );

@@ -26,7 +26,7 @@ export interface FlowOptions {
 
 type Granted = Pick<CredentialState, 'access' | 'issuer'>;
 
-/** For all requests of one step. It is shorter than the lease on the stored tokens. */
+/** For all requests of one step. It is shorter than the hold on the stored tokens. */
 const STEP_MS = 20_000;
 const RENEW_EARLY_MS = 30_000;
 
