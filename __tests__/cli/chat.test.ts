@@ -7,7 +7,7 @@ import { tempFolder } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
 import { closedPort } from '../support/http.js';
 import { toolNames } from '../support/chat.js';
-import { repeatResults, type Step } from '../support/scripted-model.js';
+import { chunk, repeatResults, sse, type Step } from '../support/scripted-model.js';
 import { everythingServer, fixtureServer } from '../support/servers.js';
 
 const PROBE = { text: '' };
@@ -37,6 +37,13 @@ test('piped lines are answered in order, with tool calls shown and remembered, a
   );
   expect(model.bodies.slice(3).map(({ messages }) => messages.length)).toEqual([5, 1]);
   expect([code, output.stderr]).toEqual([0, '']);
+});
+
+test('reasoning is shown when the server sends null under its other name', async () => {
+  const thinking = chunk({ reasoning: null, reasoning_content: 'Hmm.' });
+  const reply = { raw: sse(thinking, chunk({ content: 'Yes.' }, 'stop'), '[DONE]') };
+  const { output } = await piped(['Well?'], [PROBE, reply], {});
+  expect(output.stdout).toContain('Hmm.\nYes.');
 });
 
 test('a sentence that merely begins with a command is a message', async () => {

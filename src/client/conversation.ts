@@ -52,7 +52,8 @@ export class Conversation {
         if (!event?.value) throw new ClientError('The gateway broke off the answer.', 0);
         const { error, choices, toolspan } = JSON.parse(event.value.data) as Chunk;
         if (error) throw new ClientError(reasonIn(error) ?? 'The answer failed.', 502);
-        const { content, reasoning_content, reasoning = reasoning_content } = choices?.[0]?.delta ?? {};
+        const { content, ...delta } = choices?.[0]?.delta ?? {};
+        const reasoning = delta.reasoning || delta.reasoning_content;
         if (reasoning) yield { kind: 'reasoning', text: reasoning };
         if (content) {
           answer += content;
