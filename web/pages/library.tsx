@@ -6,20 +6,15 @@ import { Content } from '../parts/content.js';
 import { Await } from '../parts/notices.js';
 import { Picker } from '../parts/picker.js';
 import { SchemaForm } from '../parts/schema-form.js';
+import { fillTemplate, variablesOf } from '../uri-templates.js';
 import { useLoad, type Loaded } from '../use-load.js';
-
-const VARIABLE = /\{(\W?)(\w+)[^}]*\}/g;
 
 const useLibrary = (client: PageProps['client']): Loaded<Library> =>
   useLoad(() => client.json<Library>('/console/api/library'), client);
 
 export function Resources({ client, item }: PageProps): JSX.Element {
-  const read = async (template: string, args: JsonObject): Promise<JSX.Element[]> => {
-    const uri = template.replace(VARIABLE, (_, operator: string, name: string) =>
-      (operator === '+' ? encodeURI : encodeURIComponent)(String(args[name])),
-    );
-    return (await client.resource(uri)).map((part) => <Content part={part} />);
-  };
+  const read = async (uri: string, args: JsonObject): Promise<JSX.Element[]> =>
+    (await client.resource(fillTemplate(uri, args))).map((part) => <Content part={part} />);
   return (
     <Await loaded={useLibrary(client)}>
       {({ resources }) => (
@@ -36,9 +31,7 @@ export function Resources({ client, item }: PageProps): JSX.Element {
               <code>{uri}</code>
               <p class="prose">{description}</p>
               <SchemaForm
-                schema={textFields(
-                  [...uri.matchAll(VARIABLE)].map((match) => ({ name: match[2] ?? '', required: true })),
-                )}
+                schema={textFields(variablesOf(uri))}
                 action="Read"
                 run={(args) => read(uri, args)}
               />
