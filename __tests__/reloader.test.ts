@@ -4,7 +4,7 @@ import { createGateway } from '../src/index.js';
 import { ask } from './support/chat.js';
 import { onCleanup } from './support/cleanup.js';
 import { runToolspan, serveToolspan } from './support/command.js';
-import { linesOf, tempFolder } from './support/files.js';
+import { linesOf, newFile, tempFolder } from './support/files.js';
 import { fullServer } from './support/full-server.js';
 import { openAiClient, startGateway } from './support/gateway.js';
 import { send, serveHttp } from './support/http.js';
@@ -16,7 +16,6 @@ import { fixtureServer } from './support/servers.js';
 import { until } from './support/until.js';
 import { oddServer, toolNames } from './support/upstreams.js';
 
-const newFile = () => join(tempFolder(), 'notes');
 const only = (...include_tools: string[]) => ({ ...fixtureServer(), include_tools });
 
 async function start(config) {

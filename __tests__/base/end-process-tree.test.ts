@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 import { runToolspan, serveToolspan } from '../support/command.js';
-import { linesOf, tempFolder } from '../support/files.js';
+import { linesOf, newFile, tempFolder } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
 import { isRunning } from '../support/processes.js';
 import { until } from '../support/until.js';
 import { oddServer } from '../support/upstreams.js';
 
-const newFile = () => join(tempFolder(), 'file');
 const configured = (mcp_servers: object) => [
   '--config',
   join(tempFolder({ 'c.json': { mcp_servers } }), 'c.json'),

@@ -1,13 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { linesOf, tempFolder } from '../support/files.js';
+import { linesOf, newFile, tempFolder } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
 import { closedPort } from '../support/http.js';
 import { fixtureServer } from '../support/servers.js';
 import { until } from '../support/until.js';
 import { healthOf, oddServer, toolNames, untilState } from '../support/upstreams.js';
-
-const newFile = () => join(tempFolder(), 'file');
 
 test('servers that fail do not stop the others, and /health says why each did', async () => {
   const folder = tempFolder({ script: '' });

@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { linesOf, tempFolder } from '../support/files.js';
+import { linesOf, newFile } from '../support/files.js';
 import { startGateway } from '../support/gateway.js';
 import { closedPort, serveHttp } from '../support/http.js';
 import { connectMcp } from '../support/mcp-clients.js';
@@ -7,8 +6,6 @@ import { serveRemotely } from '../support/remote-server.js';
 import { fixtureServer } from '../support/servers.js';
 import { until } from '../support/until.js';
 import { everythingOver, healthOf, over, toolNames, TRANSPORTS, untilState } from '../support/upstreams.js';
-
-const newFile = () => join(tempFolder(), 'runs');
 
 /** Leaves in the middle of a call. Returns what the server has noted of it so far. */
 async function leaveDuringCall(send) {

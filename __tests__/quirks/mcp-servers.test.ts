@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ask, MODES } from '../support/chat.js';
-import { linesOf, tempFolder } from '../support/files.js';
+import { linesOf, newFile, tempFolder } from '../support/files.js';
 import { startGateway, type TestGateway } from '../support/gateway.js';
 import { isRunning } from '../support/processes.js';
 import { serveRemotely } from '../support/remote-server.js';
@@ -10,7 +10,6 @@ import { fixtureServer } from '../support/servers.js';
 import { until } from '../support/until.js';
 import { healthOf, oddServer, toolNames, untilState } from '../support/upstreams.js';
 
-const newFile = () => join(tempFolder(), 'file');
 const start = (up, options?) => startGateway({ mcp_servers: { up } }, options);
 
 /** What the model is told of one call. */

@@ -26,6 +26,9 @@ export function tempFolder(files: Record<string, string | Buffer | object> = {})
   return folder;
 }
 
+/** A path at which there is no file yet. */
+export const newFile = () => join(tempFolder(), 'file');
+
 export function linesOf(file: string) {
   return existsSync(file) ? readFileSync(file, 'utf8').split('\n').filter(Boolean) : [];
 }
