@@ -11,6 +11,8 @@ const EXTRA_SUITES = ['browser', 'cluster', 'interop', 'open-webui', 'package'];
 export default {
   testTimeout: 30_000,
   maxWorkers: 2,
+  // On a busy machine a worker can need more than the default 500 ms to exit, and Jest then reports a leak.
+  workerGracefulExitTimeout: 5000,
   projects: [
     {
       ...shared,
