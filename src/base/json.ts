@@ -8,8 +8,12 @@ export function isList(value: unknown): value is unknown[] {
   return Array.isArray(value);
 }
 
+const JSON_START = /^\s*(?:[{["\d-]|true|false|null)/;
+
 /** The parsed value, or `undefined` (which JSON cannot express) when the text is not JSON. */
 export function tryParseJson(text: string): unknown {
+  // A failed parse is slow, and most text shows at once that it is no JSON.
+  if (!JSON_START.test(text)) return undefined;
   try {
     return JSON.parse(text);
   } catch {

@@ -53,9 +53,9 @@ async function answer(call: ToolCall, { catalog, offer, results, context }: RunO
   }
 
   return {
-    ...resultForModel(result, results),
     // Providers refuse a history with a name or arguments that they cannot read, even their own.
     call: { ...call, name: safeName(call.name), arguments: isJsonObject(args) ? call.arguments : '{}' },
     report: { name: call.name, server: entry?.source.name ?? null, ms, success: !result.isError },
+    ...resultForModel(result, results),
   };
 }

@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import {
-  ReadBuffer,
+  parseJSONRPCMessage,
   serializeMessage,
   type JSONRPCMessage,
   type Transport,
@@ -10,9 +10,11 @@ import {
 import spawn from 'cross-spawn';
 import { endProcessTree, USES_PROCESS_GROUPS } from '../base/end-process-tree.js';
 import { codeOf, messageOf } from '../base/errors.js';
+import { isJsonObject, tryParseJson } from '../base/json.js';
 import { settlesWithin } from '../base/wait.js';
 import type { Environment } from '../config/variables.js';
 import { CallError } from '../tools/call-error.js';
+import { LineReader } from './line-reader.js';
 
 export interface ChildOptions {
   command: string;
@@ -43,7 +45,7 @@ export class ChildTransport implements Transport {
   ending: string | undefined;
 
   readonly #options: ChildOptions;
-  readonly #buffer = new ReadBuffer({ maxBufferSize: MAX_MESSAGE_BYTES });
+  readonly #lines = new LineReader(MAX_MESSAGE_BYTES);
   #child: ChildProcess | undefined;
   #exited: Promise<unknown> = Promise.resolve();
   #closing: Promise<void> | undefined;
@@ -79,6 +81,11 @@ export class ChildTransport implements Transport {
   async send(message: JSONRPCMessage): Promise<void> {
     const stdin = this.#child?.stdin;
     if (this.ending === undefined && stdin?.writable) {
+      // Calls that are made together leave in one write.
+      if (!stdin.writableCorked) {
+        stdin.cork();
+        process.nextTick(() => stdin.uncork());
+      }
       const failure = await new Promise((resolve) => stdin.write(serializeMessage(message), resolve));
       if (!failure) return;
     }
@@ -101,18 +108,19 @@ export class ChildTransport implements Transport {
   }
 
   #read(chunk: Buffer): void {
-    try {
-      this.#buffer.append(chunk);
-    } catch {
+    const lines = this.#lines.linesIn(chunk);
+    if (!lines) {
       this.ending ??= `it sent a message over the limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MB`;
       void this.close();
       return;
     }
-    for (;;) {
+    for (const line of lines) {
+      const message = tryParseJson(line);
+      if (message === undefined) continue;
       try {
-        const message = this.#buffer.readMessage();
-        if (!message) return;
-        this.onmessage?.(message);
+        // The client checks a result itself. The full check tries it as a request first, at more than the call's cost.
+        const isResult = isJsonObject(message) && 'result' in message && !('method' in message);
+        this.onmessage?.(isResult ? (message as JSONRPCMessage) : parseJSONRPCMessage(message));
       } catch {
         this.onerror?.(new Error('It wrote a line to stdout that is not an MCP message.'));
       }

@@ -1,4 +1,5 @@
 import { Pool } from 'undici';
+import { Convoy } from '../base/convoy.js';
 import { GatewayError } from '../base/errors.js';
 import { tryParseJson } from '../base/json.js';
 import type { Log } from '../base/log.js';
@@ -44,6 +45,7 @@ export class ModelServer {
   readonly #headers: Record<string, string>;
   readonly #name: string | undefined;
   readonly #pool: Pool;
+  readonly #convoy = new Convoy();
   readonly #traits: KnownTraits;
   #isOllama: boolean | undefined;
 
@@ -150,7 +152,7 @@ export class ModelServer {
     const search = query && this.#base.query ? `${this.#base.query}&${query}` : query || this.#base.query;
     const sent = Object.assign({}, headers, relayedHeaders, this.#headers);
     sent[VIA_HEADER] = via;
-    const transfer = new Transfer(signal);
+    const transfer = new Transfer(signal, this.#convoy);
     this.#pool.dispatch(
       {
         method,
@@ -160,7 +162,7 @@ export class ModelServer {
       },
       transfer,
     );
-    const { statusCode, headers: answered } = await transfer.head;
+    const { statusCode, headers: answered } = await transfer.head();
     if (accepts?.(statusCode) ?? statusCode < 300)
       return { statusCode, headers: answered, body: transfer, explain: this.#explain };
 

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Dispatcher } from 'undici';
+import type { Convoy } from '../base/convoy.js';
 import type { Signal } from '../base/signal.js';
-import { deferred, type Deferred } from '../base/wait.js';
 
 export interface ResponseHead {
   statusCode: number;
@@ -17,29 +17,33 @@ const MAX_UNREAD_BYTES = 64 * 1024;
  */
 export class Transfer implements Dispatcher.DispatchHandler, AsyncIterable<Buffer> {
   readonly #signal: Signal;
-  readonly #head = deferred<ResponseHead>();
+  readonly #convoy: Convoy;
+  #head: ResponseHead | undefined;
   #controller: Dispatcher.DispatchController | undefined;
   #unread: Buffer[] = [];
   #unreadBytes = 0;
   #isDiscarded = false;
   #ending: { error?: unknown } | undefined;
-  #reader: Deferred<void> | undefined;
+  #reader: (() => void) | undefined;
 
   readonly #onAbort = (): void => this.cancel(this.#signal.reason);
 
-  constructor(signal: Signal) {
+  constructor(signal: Signal, convoy: Convoy) {
+    this.#convoy = convoy;
     this.#signal = signal;
     signal.throwIfAborted();
     signal.addEventListener('abort', this.#onAbort);
   }
 
-  get head(): Promise<ResponseHead> {
-    return this.#head.promise;
+  async head(): Promise<ResponseHead> {
+    if (!this.#head && !this.#ending) await this.#news();
+    if (!this.#head) throw this.#ending?.error;
+    return this.#head;
   }
 
   /** All that has arrived since the last read; `undefined` at the end. What came before a failure comes first. */
   async read(): Promise<Buffer | undefined> {
-    while (this.#unread.length === 0 && !this.#ending) await (this.#reader = deferred()).promise;
+    while (this.#unread.length === 0 && !this.#ending) await this.#news();
     const pieces = this.#unread;
     if (pieces.length === 0) {
       if (this.#ending && 'error' in this.#ending) throw this.#ending.error;
@@ -79,7 +83,9 @@ export class Transfer implements Dispatcher.DispatchHandler, AsyncIterable<Buffe
   }
 
   onResponseStart(_controller: unknown, statusCode: number, headers: IncomingHttpHeaders): void {
-    if (statusCode >= 200) this.#head.resolve({ statusCode, headers });
+    if (statusCode < 200) return;
+    this.#head = { statusCode, headers };
+    this.#wake();
   }
 
   onResponseData(controller: Dispatcher.DispatchController, bytes: Buffer): void {
@@ -101,7 +107,6 @@ export class Transfer implements Dispatcher.DispatchHandler, AsyncIterable<Buffe
     if (this.#ending) return;
     this.#ending = ending;
     this.#signal.removeEventListener('abort', this.#onAbort);
-    if ('error' in ending) this.#head.reject(ending.error);
     this.#wake();
   }
 
@@ -111,8 +116,12 @@ export class Transfer implements Dispatcher.DispatchHandler, AsyncIterable<Buffe
     if (!this.#ending) this.#controller?.resume();
   }
 
+  #news(): Promise<void> {
+    return new Promise((resolve) => (this.#reader = resolve));
+  }
+
   #wake(): void {
-    this.#reader?.resolve();
+    if (this.#reader) void this.#convoy.join().then(this.#reader);
     this.#reader = undefined;
   }
 }

@@ -139,34 +139,34 @@ export class Catalog {
   /** Never throws: whatever goes wrong is in the outcome. */
   async call(entry: CatalogEntry, args: JsonObject, context: CallContext): Promise<CallOutcome> {
     const started = performance.now();
-    let outcome: Omit<CallOutcome, 'ms'>;
+    let result: CallToolResult;
+    let error: CallError | undefined;
     try {
       const { source, name, tool } = entry;
       const checked = source.checksArguments ? args : this.#argumentCheck.run(name, tool, args);
       const run: TimedWork<CallToolResult>['run'] = (request) =>
         callWithRetries(entry, { name: tool.name, arguments: checked, ...request });
-      outcome = { result: await this.#run({ source, subject: { kind: 'Tool', name }, run }, context) };
+      result = await this.#run({ source, subject: { kind: 'Tool', name }, run }, context);
     } catch (thrown) {
-      const error = this.#toCallError(thrown);
-      outcome = { error, result: { content: [{ type: 'text', text: error.message }], isError: true } };
+      error = this.#toCallError(thrown);
+      result = { content: [{ type: 'text', text: error.message }], isError: true };
     }
     const ended = performance.now();
     const ms = Math.round(ended - started);
-    const what = {
-      server: entry.source.name,
-      tool: entry.tool.name,
-      outcome: outcome.error?.failure ?? (outcome.result.isError ? 'error' : 'ok'),
-    };
+    const [server, tool] = [entry.source.name, entry.tool.name];
+    const outcome = error?.failure ?? (result.isError ? 'error' : 'ok');
     // The audit line. The context's log says who called.
     context.log.info('Tool call', {
-      ...what,
+      server,
+      tool,
+      outcome,
       ms,
       arguments: this.#options.logsArguments
         ? this.#options.redact(JSON.stringify(args)).slice(0, MAX_LOGGED_CHARS)
         : undefined,
     });
-    this.#options.onCall?.(context, { ...what, started, ended, args, result: outcome.result });
-    return { ...outcome, ms };
+    this.#options.onCall?.(context, { server, tool, outcome, started, ended, args, result });
+    return { result, error, ms };
   }
 
   /** Throws a `CallError` when there is no result, as do the three methods below. */

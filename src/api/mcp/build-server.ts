@@ -99,7 +99,7 @@ function addRelayedRequests(server: Server, parts: ServerParts): void {
     link: RequestLink & Pick<CallContext, 'callerHeaders'>,
     uri?: string,
   ): Promise<T> {
-    const context = { ...link, log, callerId };
+    const context = { log, callerId, ...link };
     try {
       return await work(await catalog.seenBy(context), context);
     } catch (error) {
@@ -114,7 +114,7 @@ function addRelayedRequests(server: Server, parts: ServerParts): void {
     work: Work<T>,
   ): Promise<T | InputRequiredResult> {
     const start = (link: RequestLink): Promise<T> =>
-      run(work, { ...link, callerHeaders: headersOf(context) }, subject.uri);
+      run(work, { callerHeaders: headersOf(context), ...link }, subject.uri);
     if (!roundTrips) {
       return start(
         sessionLink(context, server, { capabilities: server.getClientCapabilities() ?? {}, logLevel }),
