@@ -1,5 +1,6 @@
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
+import { toByteText } from '../../src/base/byte-text.js';
 import { tryParseJson } from '../../src/base/json.js';
 import { ChunkReader } from '../../src/models/chunk-reader.js';
 import { RoundAssembler } from '../../src/models/round-assembler.js';
@@ -36,7 +37,7 @@ function outcome(chunks: string[], readerOf) {
 const parsingAll = (assembler) => (chunk, deltas) => assembler.add(tryParseJson(chunk), deltas);
 const byFrames = (assembler) => {
   const reader = new ChunkReader(assembler);
-  return (chunk, deltas) => reader.read(chunk, deltas);
+  return (chunk, deltas) => reader.read(toByteText(chunk), deltas);
 };
 
 test('any stream gives what parsing each chunk whole gives', () => {

@@ -16,7 +16,7 @@ export type WholeFormat = (finish: Finish, deltas: readonly Delta[]) => JsonObje
 /** How a door writes the loop's events as a stream. */
 export interface StreamFormat {
   readonly headers: Record<string, string>;
-  deltas(deltas: readonly Delta[]): string;
+  deltas(deltas: readonly Delta[]): string | Buffer;
   calls(event: ToolEvent): string;
   finish(finish: Finish): string;
   /** A failure after the headers have gone. */

@@ -1,11 +1,12 @@
+import { decodeByteText, type ByteText } from '../base/byte-text.js';
 import { isJsonObject, isList, tryParseJson, type JsonObject } from '../base/json.js';
 import { isSubstantial, type RoundAssembler } from './round-assembler.js';
 import { SHOWN_TEXT_FIELDS, type Delta } from './round.js';
 
 /** A chunk with a gap where its text was, and what it meant. */
 interface Frame {
-  before: string;
-  after: string;
+  before: ByteText;
+  after: ByteText;
   key: string;
   delta: Delta;
 }
@@ -15,6 +16,7 @@ const TRIES = 3;
 const RETRY_AFTER = 64;
 // eslint-disable-next-line no-control-regex -- These are what a JSON string must escape.
 const NEEDS_PARSING = /["\\\0-\x1f]/;
+const TEXT_VALUE = /^( ?")((?:[^"\\]|\\.){1,1000})"/;
 
 /**
  * Parses a stream's chunks. Most differ from the one before only in their text, and parsing them
@@ -30,7 +32,7 @@ export class ChunkReader {
   }
 
   /** As `RoundAssembler.add`, for a chunk's JSON. */
-  read(json: string, deltas: Delta[]): void {
+  read(json: ByteText, deltas: Delta[]): void {
     const frame = this.#frame;
     const text = frame && textWithin(frame, json);
     if (text) {
@@ -43,7 +45,7 @@ export class ChunkReader {
       return;
     }
 
-    const chunk = tryParseJson(json);
+    const chunk = tryParseJson(decodeByteText(json));
     const count = deltas.length;
     this.#assembler.add(chunk, deltas);
     const delta = deltas[count];
@@ -51,16 +53,16 @@ export class ChunkReader {
   }
 }
 
-function textWithin({ before, after }: Frame, json: string): string | undefined {
+function textWithin({ before, after }: Frame, json: ByteText): string | undefined {
   const end = json.length - after.length;
   // Comparing slices is several times as fast as `startsWith`.
   if (end < before.length || json.slice(0, before.length) !== before || json.slice(end) !== after)
     return undefined;
-  const written = json.slice(before.length, end);
+  const written = decodeByteText(json.slice(before.length, end));
   return NEEDS_PARSING.test(written) ? (tryParseJson(`"${written}"`) as string | undefined) : written;
 }
 
-function frameOf(json: string, chunk: unknown, delta: Delta): Frame | undefined {
+function frameOf(json: ByteText, chunk: unknown, delta: Delta): Frame | undefined {
   const piece = onlyPieceOf(chunk) ?? {};
   const key = SHOWN_TEXT_FIELDS.find((name) => piece[name]);
   const text = key && piece[key];
@@ -69,10 +71,11 @@ function frameOf(json: string, chunk: unknown, delta: Delta): Frame | undefined 
   if (Object.keys(piece).some((name) => name !== key && name !== 'role' && isSubstantial(piece[name])))
     return undefined;
 
-  const gap = new RegExp(`"${key}": ?"((?:[^"\\\\]|\\\\.){1,1000})"`).exec(json);
-  if (!gap?.[1]) return undefined;
-  const end = gap.index + gap[0].length - 1;
-  const [before, after] = [json.slice(0, end - gap[1].length), json.slice(end)];
+  const at = json.indexOf(`"${key}":`) + key.length + 3;
+  const [, opening, written] = TEXT_VALUE.exec(json.slice(at)) ?? [];
+  if (!opening || !written) return undefined;
+  const start = at + opening.length;
+  const [before, after] = [json.slice(0, start), json.slice(start + written.length)];
   // The name may also stand elsewhere in the chunk. Other text in the gap shows whether it is the right one.
   const other = text === 'a' ? 'b' : 'a';
   if (onlyPieceOf(tryParseJson(before + other + after))?.[key] !== other) return undefined;

@@ -1,27 +1,26 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
+import { decodeByteText, type ByteText } from '../base/byte-text.js';
 import { tryParseJson } from '../base/json.js';
 import { ChunkReader } from './chunk-reader.js';
 import { badReply, cutOff, reportedError } from './model-errors.js';
-import { ReplyText } from './reply-text.js';
+import { ReplyReader, type ReplyBody } from './reply-reader.js';
 import { RoundAssembler } from './round-assembler.js';
 import type { Delta, DeltaSink, Round } from './round.js';
-import type { Transfer } from './transfer.js';
 
-export type Body = Pick<Transfer, 'read'>;
+/** Space, and the bytes of a byte order mark. */
+const LEADING_BLANKS = /^[\s\xef\xbb\xbf]+/;
 
 /** Reads an answer, whole or streamed. It tells which by the body, since servers mislabel both. */
-export async function readRound(body: Body, sink: DeltaSink): Promise<Round> {
-  const decoded = new ReplyText();
-  let whole = '';
-  let first: string | undefined;
-  for (let bytes; (bytes = await body.read());) {
-    const text = decoded.of(bytes);
-    first ??= text.trimStart()[0];
-    if (first && ':deir'.includes(first)) return readEvents(text, { body, decoded }, sink);
-    whole += text;
+export async function readRound(body: ReplyBody, sink: DeltaSink): Promise<Round> {
+  const reader = new ReplyReader(body);
+  let whole: ByteText = '';
+  for (let piece; (piece = await reader.read());) {
+    if (whole === '') piece = piece.replace(LEADING_BLANKS, '');
+    if (whole === '' && /^[:deir]/.test(piece)) return readEvents(piece, reader, sink);
+    whole += piece;
   }
 
-  const reply = tryParseJson(whole);
+  const reply = tryParseJson(decodeByteText(whole));
   if (reply === undefined) throw badReply('is neither JSON nor an event stream');
   const assembler = new RoundAssembler();
   const deltas: Delta[] = [];
@@ -31,17 +30,13 @@ export async function readRound(body: Body, sink: DeltaSink): Promise<Round> {
   return assembler.finish();
 }
 
-async function readEvents(
-  start: string,
-  { body, decoded }: { body: Body; decoded: ReplyText },
-  sink: DeltaSink,
-): Promise<Round> {
+async function readEvents(start: ByteText, reader: ReplyReader, sink: DeltaSink): Promise<Round> {
   const assembler = new RoundAssembler();
   const chunks = new ChunkReader(assembler);
   const events: EventSourceMessage[] = [];
   const parser = createParser({ onEvent: (event) => events.push(event) });
 
-  for (let text: string | undefined = start; ;) {
+  for (let text: ByteText | undefined = start; ; text = await reader.read()) {
     // The last event may lack its closing blank line. A torn one is a cut, not a malformed reply.
     parser.feed(text ?? '\n\n');
     if (text === undefined && events.some(isTorn)) break;
@@ -57,8 +52,6 @@ async function readEvents(
     await sink(deltas);
     if (isDone) return assembler.finish();
     if (text === undefined) break;
-    const bytes = await body.read();
-    text = bytes && decoded.of(bytes);
   }
   if (!assembler.isFinished) throw cutOff('its stream ended before the answer did');
   return assembler.finish();
@@ -70,7 +63,7 @@ function takeEvents(events: EventSourceMessage[], chunks: ChunkReader, deltas: D
     const said = data.trim();
     if (said === '' || event === 'ping') continue;
     if (said === '[DONE]') return true;
-    if (event === 'error') throw reportedError(tryParseJson(data) ?? data);
+    if (event === 'error') throw reportedError(tryParseJson(decodeByteText(data)) ?? decodeByteText(data));
     chunks.read(data, deltas);
   }
   return false;

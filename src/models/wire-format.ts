@@ -1,5 +1,6 @@
 import type { ModelRequest } from './model-request.js';
-import { readRound, type Body } from './read-round.js';
+import { readRound } from './read-round.js';
+import type { ReplyBody } from './reply-reader.js';
 import type { DeltaSink, Round, RoundRequest } from './round.js';
 import { serialiseRequest } from './serialise-request.js';
 
@@ -10,7 +11,7 @@ export interface RoundPost extends ModelRequest {
 /** How a round travels to a model server and back. On our side, a round is always in OpenAI's terms. */
 export interface WireFormat {
   write: (request: RoundRequest) => RoundPost;
-  read: (body: Body, sink: DeltaSink) => Promise<Round>;
+  read: (body: ReplyBody, sink: DeltaSink) => Promise<Round>;
 }
 
 export const JSON_CONTENT = { 'content-type': 'application/json' };

@@ -65,7 +65,8 @@ export class RecentRequests implements Observer {
       notes: notesOf(report)
         .concat(narrowing ?? [])
         .map((note) => cut(note, MAX_TEXT)),
-      client_calls: finish?.clientCalls.slice(0, MAX_STEPS).map(({ name }) => cut(name)) ?? [],
+      client_calls:
+        finish?.clientCalls.slice(0, MAX_STEPS).map(({ name }) => structuredClone(cut(name))) ?? [],
       tokens: finish?.usage && { prompt: count('prompt_tokens'), completion: count('completion_tokens') },
       question: this.#text(() =>
         textOf(report.request.messages.findLast(({ role }) => role === 'user')?.content),
@@ -73,15 +74,11 @@ export class RecentRequests implements Observer {
       answer: this.#text(() => textOf(finish?.round.fields.content)),
     };
     for (const round of rounds) {
-      // Not copied without need, since every round offers the same names.
-      const offered = round.tools
-        .slice(0, MAX_NAMES)
-        .map(({ name }) => (name.length > MAX_NAME ? cut(name) : name));
       this.#add(entry, {
         kind: 'round',
         ...timesOf(round),
-        offered,
-        called: round.calls.slice(0, MAX_STEPS).map(({ name }) => cut(name)),
+        offered: round.tools.slice(0, MAX_NAMES).map(({ name }) => cut(name)),
+        called: round.calls.slice(0, MAX_STEPS).map(({ name }) => structuredClone(cut(name))),
       });
     }
   }
@@ -137,13 +134,13 @@ export class RecentRequests implements Observer {
 
   /** Hidden before the cut, or half a secret would no longer be known as one. */
   #kept(text: string): string {
-    return cut(this.#options.redact(text), MAX_TEXT);
+    return structuredClone(cut(this.#options.redact(text), MAX_TEXT));
   }
 }
 
 /** A copy, because a slice keeps the whole of its string alive. */
 function cut(text: string, length = MAX_NAME): string {
-  return structuredClone(text.slice(0, length));
+  return text.length > length ? structuredClone(text.slice(0, length)) : text;
 }
 
 function timesOf({ started, ended }: Period): { at: number; ms: number } {

@@ -1,3 +1,4 @@
+import { toByteText, type ByteText } from '../../base/byte-text.js';
 import type { JsonObject } from '../../base/json.js';
 import type { Finish, ToolEvent } from '../../chat/events.js';
 import { wireCall, type Delta } from '../../models/round.js';
@@ -14,8 +15,8 @@ export interface ChunkOptions {
 
 /** The text around a delta's fields. Deltas that differ only in their text share the rest as objects. */
 interface Frame extends Omit<Delta, 'fields'> {
-  before: string;
-  after: string;
+  before: ByteText;
+  after: ByteText;
 }
 
 /** Writes all rounds as the SSE text of one reply: one id, one finish chunk, one `[DONE]`. */
@@ -33,29 +34,25 @@ export class ChunkWriter implements StreamFormat {
     this.#includesUsage = includesUsage;
   }
 
-  deltas(deltas: readonly Delta[]): string {
-    let text = '';
+  deltas(deltas: readonly Delta[]): Buffer {
+    let text: ByteText = '';
     for (const delta of deltas) {
       const fields = JSON.stringify(this.#withRole(delta.fields));
       const { before, after } = this.#frameFor(delta);
-      text += before + fields + after;
+      text += before + toByteText(fields) + after;
     }
-    return text;
+    return Buffer.from(text, 'latin1');
   }
 
   finish(finish: Finish): string {
     const { round, clientCalls, reason, usage } = finish;
     const { id, created, model } = round.envelope;
-    const plain = { id, created, model };
     // Each call whole and in a chunk of its own: clients differ most in how they join fragments.
-    let text = this.deltas(
-      clientCalls.map((call, index) => ({
-        fields: { tool_calls: [{ index, ...wireCall(call) }] },
-        choice: {},
-        envelope: plain,
-      })),
-    );
-    if (!this.#identity) text += this.deltas([{ fields: { content: '' }, choice: {}, envelope: plain }]);
+    const pieces: JsonObject[] = clientCalls.map((call, index) => ({
+      tool_calls: [{ index, ...wireCall(call) }],
+    }));
+    if (!this.#identity && pieces.length === 0) pieces.push({ content: '' });
+    let text = pieces.map((fields) => this.#chunk({ id, created, model }, fields)).join('');
 
     const closing = Object.assign({}, round.envelope, this.#includesUsage ? {} : { usage }, {
       toolspan: toolspanField(finish),
@@ -67,7 +64,7 @@ export class ChunkWriter implements StreamFormat {
 
   calls(event: ToolEvent): string {
     if (!this.#progress) return event.type === 'calls' ? ': running tools\n\n' : '';
-    return this.deltas([{ fields: {}, choice: {}, envelope: { toolspan: this.#progress.fieldFor(event) } }]);
+    return this.#chunk({ toolspan: this.#progress.fieldFor(event) }, {});
   }
 
   idle(): string {
@@ -82,10 +79,20 @@ export class ChunkWriter implements StreamFormat {
     return this.#identity ? fields : { role: 'assistant', ...fields };
   }
 
+  #chunk(envelope: JsonObject, fields: JsonObject): string {
+    const delta = JSON.stringify(this.#withRole(fields));
+    return `${this.#opening(envelope)}{"index":0,"delta":${delta}${choiceEnd({}, null)}`;
+  }
+
   #frameFor({ envelope, choice }: Delta): Frame {
     if (this.#frame?.envelope !== envelope || this.#frame.choice !== choice) {
       const before = `${this.#opening(envelope)}{"index":0,"delta":`;
-      this.#frame = { envelope, choice, before, after: choiceEnd(choice, null) };
+      this.#frame = {
+        envelope,
+        choice,
+        before: toByteText(before),
+        after: toByteText(choiceEnd(choice, null)),
+      };
     }
     return this.#frame;
   }

@@ -1,7 +1,7 @@
+import { decodeByteText } from '../../base/byte-text.js';
 import { isJsonObject, tryParseJson, type JsonObject } from '../../base/json.js';
 import { badReply, cutOff, reportedError } from '../model-errors.js';
-import type { Body } from '../read-round.js';
-import { ReplyText } from '../reply-text.js';
+import { ReplyReader, type ReplyBody } from '../reply-reader.js';
 import { RoundAssembler } from '../round-assembler.js';
 import type { Delta, DeltaSink, Round } from '../round.js';
 
@@ -9,7 +9,7 @@ import type { Delta, DeltaSink, Round } from '../round.js';
 export const METRIC = /_(count|duration)$/;
 
 /** Reads Ollama's answer: a JSON object on each line. A whole reply is one such line. */
-export async function readOllamaRound(body: Body, sink: DeltaSink): Promise<Round> {
+export async function readOllamaRound(body: ReplyBody, sink: DeltaSink): Promise<Round> {
   const assembler = new RoundAssembler();
   for await (const lines of linesOf(body)) {
     const deltas: Delta[] = [];
@@ -27,20 +27,21 @@ export async function readOllamaRound(body: Body, sink: DeltaSink): Promise<Roun
 }
 
 /** The complete lines of each read from the network. */
-async function* linesOf(body: Body): AsyncGenerator<string[]> {
-  const decoded = new ReplyText();
+async function* linesOf(body: ReplyBody): AsyncGenerator<string[]> {
+  const reader = new ReplyReader(body);
   let rest = '';
-  for (let bytes; (bytes = await body.read());) {
-    const text = decoded.of(bytes);
+  for (let text; (text = await reader.read());) {
     const end = text.lastIndexOf('\n') + 1;
     if (end > 0) {
-      yield (rest + text.slice(0, end)).split('\n').filter((line) => line.trim() !== '');
+      yield decodeByteText(rest + text.slice(0, end))
+        .split('\n')
+        .filter((line) => line.trim() !== '');
       rest = '';
     }
     rest += text.slice(end);
   }
   // The last line may lack its newline. A torn one is a cut, not a malformed reply.
-  if (tryParseJson(rest) !== undefined) yield [rest];
+  if (tryParseJson(rest) !== undefined) yield [decodeByteText(rest)];
 }
 
 function asOpenAiChunk(chunk: unknown): JsonObject {
