@@ -5,7 +5,6 @@ import { createServer } from './api/create-server.js';
 import { Drain } from './api/guards/drain.js';
 import { Keys } from './api/guards/keys.js';
 import { listen } from './api/listen.js';
-import { serveStdioDoor } from './api/mcp/stdio-door.js';
 import { Log } from './base/log.js';
 import { deferred, settlesWithin } from './base/wait.js';
 import { Conversations } from './chat/conversations.js';
@@ -78,7 +77,8 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     log.warn('"inference_servers" is set, so "inference_server" and its variables are not used.');
   }
   const sample = createSampler({ models, config, via });
-  const servers = new Servers({ configs: config.mcp_servers, env, via, store, sample, redact, log });
+  const servers = new Servers({ via, store, sample, redact, log });
+  await servers.update(config.mcp_servers, env);
   const askModel = ingestModel(config.registry, { models, log, via, redact });
   const registry = config.registry.enabled
     ? [new RegistrySource({ config: config.registry, store, askModel, log })]
@@ -174,8 +174,9 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
       void catalog.start().then(ready.resolve);
       return url;
     },
-    serveStdio(input, output): Promise<void> {
+    async serveStdio(input, output): Promise<void> {
       void catalog.start().then(ready.resolve);
+      const { serveStdioDoor } = await import('./api/mcp/stdio-door.js');
       return serveStdioDoor({ config, catalog, log, input, output });
     },
     reload: (next, nextEnv = env) => (closing ? Promise.resolve() : reloader.reload(next, nextEnv)),

@@ -4,14 +4,12 @@ import { Queues } from '../base/queues.js';
 import type { Config, McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
 import { allowsHeader } from './header-forwarder.js';
-import { McpSource, type McpSourceOptions } from './mcp-source.js';
+import type { McpSource, McpSourceOptions } from './mcp-source.js';
 import { ServerSlot } from './server-slot.js';
 
 export type ServerAction = 'enable' | 'disable' | 'restart';
 
-export interface ServersOptions extends Omit<McpSourceOptions, 'name' | 'config'> {
-  configs: Config['mcp_servers'];
-}
+export type ServersOptions = Omit<McpSourceOptions, 'name' | 'config' | 'env'>;
 
 export interface ServerChanges {
   added: string[];
@@ -27,18 +25,16 @@ interface Entry {
 
 /** The outside MCP servers, as the config and the admins want them now. */
 export class Servers {
-  readonly #options: Omit<ServersOptions, 'configs'>;
+  readonly #options: ServersOptions;
   /** Removed ones stay, switched off, so that their last calls can finish. */
   readonly #entries = new Map<string, Entry>();
   readonly #queues = new Queues();
-  #names: string[];
-  #env: Environment;
+  #names: string[] = [];
+  #env: Environment = {};
 
-  constructor({ configs, ...options }: ServersOptions) {
+  /** It has none until `update`. */
+  constructor(options: ServersOptions) {
     this.#options = options;
-    this.#env = options.env;
-    this.#names = Object.keys(configs);
-    for (const [name, config] of Object.entries(configs)) this.#add(name, config);
   }
 
   /** In the config's order. */
@@ -61,7 +57,7 @@ export class Servers {
     this.#env = env;
     for (const [name, config] of Object.entries(configs)) {
       const entry = this.#entries.get(name);
-      if (!entry) this.#add(name, config);
+      if (!entry) this.#entries.set(name, { config, slot: new ServerSlot(await this.#create(name, config)) });
       else if (!before.includes(name) || !isDeepStrictEqual(entry.config, config)) {
         if (before.includes(name)) changed.push(name);
         entry.config = config;
@@ -99,21 +95,19 @@ export class Servers {
     await Promise.all([...this.#entries.values()].map(({ slot }) => slot.close()));
   }
 
-  #add(name: string, config: McpServerConfig): void {
-    this.#entries.set(name, { config, slot: new ServerSlot(this.#create(name, config)) });
-  }
-
   /** One at a time for each server. `decide` says whether the next instance is enabled, or that none is needed. */
   #swap(name: string, decide: (isEnabled: boolean) => boolean | undefined): Promise<void> {
     return this.#queues.run(name, undefined, async () => {
       const entry = this.#entries.get(name);
       const enabled = entry && decide(entry.slot.status().state !== 'disabled');
       if (entry && enabled !== undefined)
-        await entry.slot.replace(this.#create(name, { ...entry.config, enabled }));
+        await entry.slot.replace(await this.#create(name, { ...entry.config, enabled }));
     });
   }
 
-  #create(name: string, config: McpServerConfig): McpSource {
+  async #create(name: string, config: McpServerConfig): Promise<McpSource> {
+    // Without a server, the MCP client is never loaded.
+    const { McpSource } = await import('./mcp-source.js');
     return new McpSource({ ...this.#options, env: this.#env, name, config });
   }
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { SSEServerTransport } from '@modelcontextprotocol/sdk/server/sse.js';
 import type { AuthInfo } from '@modelcontextprotocol/server';
-import type { IRouter, Request, Response } from 'express';
+import type { Request, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import type { DoorParts } from '../door.js';
 import { keepAlive } from '../event-stream.js';
@@ -10,6 +10,7 @@ import { keyInQuery } from '../guards/keys.js';
 import { authInfoFor } from './auth-info.js';
 import { buildServer } from './build-server.js';
 import type { Forwarder } from './forwarder.js';
+import { MESSAGE_PATH } from './paths.js';
 import { Sessions, type McpClients, type Session } from './sessions.js';
 
 interface SseSession extends Session {
@@ -18,21 +19,23 @@ interface SseSession extends Session {
   authInfo: AuthInfo;
 }
 
-const STREAM_PATHS = ['/mcp-server/sse', '/sse'];
-const MESSAGE_PATH = '/mcp-server/sse/messages';
+export interface SseClients extends McpClients {
+  openStream(req: Request, res: Response): Promise<void>;
+  takeMessage(req: Request, res: Response): Promise<void>;
+}
+
 /** As MCP-Bridge's session ids have. */
 const ID_DIGITS = 32;
 const MAX_UNREAD_MB = 128;
 
 /** MCP's HTTP+SSE transport: a stream for our messages, and a POST for each of the client's. */
-export function addSseRoutes(
-  app: IRouter,
+export function serveSse(
   { config, catalog, body, replicas }: DoorParts,
   forwarder: Forwarder | undefined,
-): McpClients {
+): SseClients {
   const sessions = new Sessions<SseSession>(config.network.max_sessions);
 
-  app.get(STREAM_PATHS, async (req, res) => {
+  async function openStream(req: Request, res: Response): Promise<void> {
     const { callerId, log, callerHeaders } = exchangeOf(res);
     // A client that cannot send headers posts to exactly the URL that it is given.
     const key = keyInQuery(req);
@@ -46,16 +49,7 @@ export function addSseRoutes(
     await server.connect(transport);
     keepAlive(res, config.network.keep_alive);
     if (req.method === 'HEAD' || res.destroyed) await server.close();
-  });
-
-  // Clients that try Streamable HTTP first take this status as their cue to fall back.
-  app.post(STREAM_PATHS, () => {
-    throw new GatewayError('This is the SSE endpoint: open it with GET. For Streamable HTTP, use /mcp.', {
-      status: 405,
-      code: 'method_not_allowed',
-      headers: { allow: 'GET' },
-    });
-  });
+  }
 
   async function takeMessage(req: Request, res: Response): Promise<void> {
     const message = await body.json(req);
@@ -79,10 +73,13 @@ export function addSseRoutes(
     });
     res.status(202).end('Accepted');
   }
-  app.post(MESSAGE_PATH, takeMessage);
-  forwarder?.accept(MESSAGE_PATH, takeMessage);
 
-  return sessions;
+  return {
+    openStream,
+    takeMessage,
+    announce: (kind) => sessions.announce(kind),
+    close: () => sessions.close(),
+  };
 }
 
 /** The SDK's first write is an `endpoint` event in a form of its own. MCP-Bridge's takes its place. */

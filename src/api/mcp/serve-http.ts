@@ -6,7 +6,7 @@ import {
   isLegacyRequest,
   isSpecType,
 } from '@modelcontextprotocol/server';
-import type { IRouter, Request, Response } from 'express';
+import type { Request, Response } from 'express';
 import { GatewayError } from '../../base/errors.js';
 import { isJsonObject, type JsonObject } from '../../base/json.js';
 import type { DoorParts } from '../door.js';
@@ -14,9 +14,14 @@ import { exchangeOf, headerOf, type Exchange } from '../exchange.js';
 import { authInfoFor, exchangeIn } from './auth-info.js';
 import { buildServer } from './build-server.js';
 import type { Forwarder } from './forwarder.js';
+import { HTTP_PATH } from './paths.js';
 import { RoundTrips } from './round-trips.js';
 import { Sessions, type McpClients, type Session } from './sessions.js';
 import { Watches } from './watches.js';
+
+export interface HttpClients extends McpClients {
+  takeRequest(req: Request, res: Response): Promise<void>;
+}
 
 interface HttpSession extends Session {
   transport: NodeStreamableHTTPServerTransport;
@@ -27,11 +32,10 @@ interface HttpSession extends Session {
 }
 
 /** Streamable HTTP: with sessions up to protocol 2025-11-25, and without them from 2026-07-28. */
-export function addHttpRoutes(
-  app: IRouter,
+export function serveHttp(
   { config, catalog, body, replicas }: DoorParts,
   forwarder: Forwarder | undefined,
-): McpClients {
+): HttpClients {
   const {
     max_sessions: maxSessions,
     session_timeout: idleSeconds,
@@ -73,12 +77,12 @@ export function addHttpRoutes(
     return session;
   }
 
-  async function serve(req: Request, res: Response): Promise<void> {
+  async function takeRequest(req: Request, res: Response): Promise<void> {
     const exchange = exchangeOf(res);
     const message = req.method === 'POST' ? ((await body.json(req)) ?? null) : undefined;
     const id = headerOf(req, 'mcp-session-id');
     const name = id ?? requestStateIn(message);
-    if (name && forwarder && (await forwarder.forward(req, res, { name, path: '/mcp', message }))) return;
+    if (name && forwarder && (await forwarder.forward(req, res, { name, path: HTTP_PATH, message }))) return;
 
     if (
       id === undefined &&
@@ -96,10 +100,9 @@ export function addHttpRoutes(
     await session.transport.handleRequest(Object.assign(req, { auth: authInfoFor(res) }), res, message);
     if (res.statusCode === 202) endIfCancelled(session, message);
   }
-  app.all('/mcp', serve);
-  forwarder?.accept('/mcp', serve);
 
   return {
+    takeRequest,
     announce(kind): void {
       sessions.announce(kind);
       sessionless.notify[`${kind}Changed`]();
