@@ -6,6 +6,7 @@ import { VERSION } from '../base/package-info.js';
 import { jsonOrText } from '../config/text-values.js';
 import type { ConfigSource, FollowedSource } from './config-source.js';
 import { FLAGS, type Flag } from './flags.js';
+import { tuneHeap } from './tune-heap.js';
 
 const argv = process.argv.slice(2);
 const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
@@ -21,7 +22,11 @@ const program = new Command('toolspan')
 // The commands' modules are loaded on use, so that --help and --version answer at once.
 define(
   program.command('serve', { isDefault: true }).description('run the gateway (the default)'),
-  following(async (source) => (await import('./serve.js')).serve(source)),
+  following(async (source) => {
+    const endStartUp = tuneHeap();
+    const gateway = await (await import('./serve.js')).serve(source);
+    void gateway.ready.then(endStartUp);
+  }),
 );
 define(
   program.command('stdio').description('serve the tools as one MCP server on stdin and stdout'),

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { Pool } from 'undici';
 import { Convoy } from '../base/convoy.js';
 import { GatewayError } from '../base/errors.js';
@@ -87,7 +88,7 @@ export class ModelServer {
       let hasOutput = false as boolean;
       let body: Transfer | undefined;
       try {
-        ({ body } = await this.#send(adaptation.post, context));
+        ({ body } = await this.#send(adaptation.post(), context));
         const round = await format.read(body, (deltas) => {
           hasOutput ||= live !== undefined && deltas.length > 0;
           if (live) return live(deltas);
@@ -152,13 +153,14 @@ export class ModelServer {
     const search = query && this.#base.query ? `${this.#base.query}&${query}` : query || this.#base.query;
     const sent = Object.assign({}, headers, relayedHeaders, this.#headers);
     sent[VIA_HEADER] = via;
+    if (Buffer.isBuffer(body)) sent['content-length'] = String(body.length);
     const transfer = new Transfer(signal, this.#convoy);
     this.#pool.dispatch(
       {
         method,
         path: fullPath + (search && `?${search}`),
         headers: sent,
-        body,
+        body: Buffer.isBuffer(body) ? readOnce([body]) : body,
       },
       transfer,
     );
@@ -188,6 +190,12 @@ export class ModelServer {
     log.warn('Retrying the model server', { error: error.message, wait_ms: Math.round(waitMs) });
     await sleep(waitMs, signal);
   }
+}
+
+/** undici keeps a request's body until the response ends. This one lets go of its bytes when they are read. */
+function readOnce(pieces: Buffer[]): Readable {
+  // It takes any iterable, though its types do not say so.
+  return { [Symbol.iterator]: () => pieces.splice(0).values() } as unknown as Readable;
 }
 
 function isEmpty({ calls, fields }: Round): boolean {

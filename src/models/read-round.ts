@@ -3,20 +3,21 @@ import { decodeByteText, type ByteText } from '../base/byte-text.js';
 import { tryParseJson } from '../base/json.js';
 import { ChunkReader } from './chunk-reader.js';
 import { badReply, cutOff, reportedError } from './model-errors.js';
-import { ReplyReader, type ReplyBody } from './reply-reader.js';
+import { ReplyText } from './reply-text.js';
 import { RoundAssembler } from './round-assembler.js';
 import type { Delta, DeltaSink, Round } from './round.js';
+import type { ReplyBody } from './transfer.js';
 
 /** Space, and the bytes of a byte order mark. */
 const LEADING_BLANKS = /^[\s\xef\xbb\xbf]+/;
 
 /** Reads an answer, whole or streamed. It tells which by the body, since servers mislabel both. */
 export async function readRound(body: ReplyBody, sink: DeltaSink): Promise<Round> {
-  const reader = new ReplyReader(body);
+  const pieces = new ReplyText();
   let whole: ByteText = '';
-  for (let piece; (piece = await reader.read());) {
+  for (let piece; (piece = pieces.of(await body.read()));) {
     if (whole === '') piece = piece.replace(LEADING_BLANKS, '');
-    if (whole === '' && /^[:deir]/.test(piece)) return readEvents(piece, reader, sink);
+    if (whole === '' && /^[:deir]/.test(piece)) return readEvents(piece, { body, pieces }, sink);
     whole += piece;
   }
 
@@ -30,13 +31,17 @@ export async function readRound(body: ReplyBody, sink: DeltaSink): Promise<Round
   return assembler.finish();
 }
 
-async function readEvents(start: ByteText, reader: ReplyReader, sink: DeltaSink): Promise<Round> {
+async function readEvents(
+  start: ByteText,
+  { body, pieces }: { body: ReplyBody; pieces: ReplyText },
+  sink: DeltaSink,
+): Promise<Round> {
   const assembler = new RoundAssembler();
   const chunks = new ChunkReader(assembler);
   const events: EventSourceMessage[] = [];
   const parser = createParser({ onEvent: (event) => events.push(event) });
 
-  for (let text: ByteText | undefined = start; ; text = await reader.read()) {
+  for (let text: ByteText | undefined = start; ; text = pieces.of(await body.read())) {
     // The last event may lack its closing blank line. A torn one is a cut, not a malformed reply.
     parser.feed(text ?? '\n\n');
     if (text === undefined && events.some(isTorn)) break;

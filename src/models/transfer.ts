@@ -8,6 +8,8 @@ export interface ResponseHead {
   headers: IncomingHttpHeaders;
 }
 
+export type ReplyBody = Pick<Transfer, 'read'>;
+
 /** With this much unread, the socket is left alone until the reader has caught up. */
 const MAX_UNREAD_BYTES = 64 * 1024;
 

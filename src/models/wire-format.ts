@@ -1,8 +1,8 @@
 import type { ModelRequest } from './model-request.js';
 import { readRound } from './read-round.js';
-import type { ReplyBody } from './reply-reader.js';
 import type { DeltaSink, Round, RoundRequest } from './round.js';
 import { serialiseRequest } from './serialise-request.js';
+import type { ReplyBody } from './transfer.js';
 
 export interface RoundPost extends ModelRequest {
   body: Buffer;

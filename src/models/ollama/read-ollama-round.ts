@@ -1,9 +1,10 @@
 import { decodeByteText } from '../../base/byte-text.js';
 import { isJsonObject, tryParseJson, type JsonObject } from '../../base/json.js';
 import { badReply, cutOff, reportedError } from '../model-errors.js';
-import { ReplyReader, type ReplyBody } from '../reply-reader.js';
+import { ReplyText } from '../reply-text.js';
 import { RoundAssembler } from '../round-assembler.js';
 import type { Delta, DeltaSink, Round } from '../round.js';
+import type { ReplyBody } from '../transfer.js';
 
 /** The fields of Ollama's last chunk that add up over rounds. */
 export const METRIC = /_(count|duration)$/;
@@ -28,9 +29,9 @@ export async function readOllamaRound(body: ReplyBody, sink: DeltaSink): Promise
 
 /** The complete lines of each read from the network. */
 async function* linesOf(body: ReplyBody): AsyncGenerator<string[]> {
-  const reader = new ReplyReader(body);
+  const pieces = new ReplyText();
   let rest = '';
-  for (let text; (text = await reader.read());) {
+  for (let text; (text = pieces.of(await body.read()));) {
     const end = text.lastIndexOf('\n') + 1;
     if (end > 0) {
       yield decodeByteText(rest + text.slice(0, end))

@@ -14,13 +14,11 @@ const MAX_REFUSAL_CHARS = 4000;
 
 /** One round's request, changed after each refusal that has a known cure. */
 export class Adaptation {
-  /** What to send now. */
-  post: RoundPost;
   readonly #request: RoundRequest;
   readonly #format: WireFormat;
   readonly #known: KnownTraits;
   #traits: Traits;
-  readonly #refusedBodies: Buffer[] = [];
+  #refusedBodies: Buffer[] = [];
   #lastRefusal: { text: string; traits: Traits } | undefined;
 
   constructor(request: RoundRequest, format: WireFormat, known: KnownTraits) {
@@ -28,7 +26,11 @@ export class Adaptation {
     this.#format = format;
     this.#known = known;
     this.#traits = known.for(request);
-    this.post = format.write(adaptRequest(request, this.#traits));
+  }
+
+  /** What to send now. It is not kept, since a round can last for minutes. */
+  post(traits = this.#traits): RoundPost {
+    return this.#format.write(adaptRequest(this.#request, traits));
   }
 
   /** Whether there is now another request to try. None is sent twice, so cures cannot go in circles. */
@@ -38,16 +40,15 @@ export class Adaptation {
     const text = textOf(error);
     // The same refusal again: the last cure was none, and must not be learnt along with the real one.
     const traits = this.#lastRefusal?.text === text ? this.#lastRefusal.traits : this.#traits;
-    const refused = [...this.#refusedBodies, this.post.body];
+    const refused = [...this.#refusedBodies, this.post().body];
 
     for (const cure of curesFor({ text, request: this.#request, traits })) {
       const next = { ...traits, ...cure, ...this.#known.configured };
-      const post = this.#format.write(adaptRequest(this.#request, next));
-      if (refused.some((body) => body.equals(post.body))) continue;
-      this.#refusedBodies.push(this.post.body);
+      const { body } = this.post(next);
+      if (refused.some((other) => other.equals(body))) continue;
+      this.#refusedBodies = refused;
       this.#lastRefusal = { text, traits };
       this.#traits = next;
-      this.post = post;
       return true;
     }
     return false;

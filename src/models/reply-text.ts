@@ -1,0 +1,16 @@
+import type { ByteText } from '../base/byte-text.js';
+import { badReply } from './model-errors.js';
+
+const MAX_REPLY_BYTES = 256 * 2 ** 20;
+
+/** A model's reply piece by piece, within the limit on its size. */
+export class ReplyText {
+  #size = 0;
+
+  /** `undefined`, the end, stays as it is. */
+  of(bytes: Buffer | undefined): ByteText | undefined {
+    if (bytes && (this.#size += bytes.length) > MAX_REPLY_BYTES)
+      throw badReply(`is over the limit of ${MAX_REPLY_BYTES / 2 ** 20} MB`);
+    return bytes?.toString('latin1');
+  }
+}
