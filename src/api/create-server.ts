@@ -17,10 +17,11 @@ import type { Drain } from './guards/drain.js';
 import type { Keys } from './guards/keys.js';
 import { limitRate } from './guards/rate-limit.js';
 import { refuseLoops } from './guards/refuse-loops.js';
+import { joinConvoy } from './join-convoy.js';
 import { addMcpRestDoor } from './mcp-rest/mcp-rest-door.js';
 import type { Forwarder } from './mcp/forwarder.js';
 import { addMcpDoor } from './mcp/mcp-door.js';
-import { addOllamaDoor } from './ollama/ollama-door.js';
+import { addOllamaDoor, addOllamaErrors } from './ollama/ollama-door.js';
 import { addOpenAiDoor } from './openai/openai-door.js';
 import { addDocsPage } from './openapi/docs-page.js';
 import { addOpenApiDoor } from './openapi/openapi-door.js';
@@ -65,6 +66,7 @@ export function createServer(parts: ServerParts): ApiServer {
   const servers = new ServerRoutes(doorParts, paths);
   const askForKey = keys.guard((req) => paths.looksLikeOne(req));
 
+  app.use(joinConvoy());
   if (config.network.root_path) app.use(stripRootPath(config.network.root_path, isOwn));
   app.use(beginExchange(parts), refuseLoops(parts.via));
   if (!keys.areRequired) app.use(checkHost(config.security.allowed_hosts));
@@ -80,19 +82,21 @@ export function createServer(parts: ServerParts): ApiServer {
   // Every route below this line needs a key, so a new one cannot forget to ask.
   app.use(askForKey, limitRate(parts.store.rateWindows), drain.guard());
   app.use('/admin', adminOnly);
+  // Routes are tried in order, so the busy doors come first.
   addOpenAiDoor(app, doorParts);
+  const mcp = addMcpDoor(app, doorParts, parts.forwarder);
+  addOpenApiDoor(app, doorParts, servers);
   addAdminDoor(app, { ...doorParts, log: parts.log });
   addConversationsDoor(app, doorParts);
   addVersion(app, config);
   addStats(app, { ...doorParts, metrics: parts.metrics });
   addConsoleDoor(app, { ...doorParts, recent: parts.recent });
-  addOpenApiDoor(app, doorParts, servers);
   addMcpRestDoor(app, doorParts);
   addRegistryDoor(app, doorParts);
-  const mcp = addMcpDoor(app, doorParts, parts.forwarder);
-  app.use(servers.handler());
-  // Last, since it refuses what is left below /api, which may be the path prefix of the servers above.
   addOllamaDoor(app, doorParts);
+  // After our own routes, which win over a server's name.
+  app.use(servers.handler());
+  addOllamaErrors(app, doorParts);
   app.use(notFound, renderError(parts.redact));
   warnOfHidden({ ...parts, paths });
 

@@ -58,7 +58,7 @@ function userHeadersOf(req: Request): Record<string, string> | undefined {
     : undefined;
 }
 
-/** The first middleware: gives a request its id, its signal, and its line in the log. */
+/** Gives a request its id, its signal, and its line in the log. */
 export function beginExchange({
   log: root,
   via,

@@ -2,7 +2,6 @@ import { createServer as createHttpServer, IncomingMessage, ServerResponse, type
 import { createServer as createHttpsServer } from 'node:https';
 import type { Duplex } from 'node:stream';
 import type { Express } from 'express';
-import { Convoy } from '../base/convoy.js';
 
 /** Longer than the idle limit of common proxies and clients, so that they are the ones to close. */
 const IDLE_CONNECTION_MS = 75_000;
@@ -28,14 +27,7 @@ export function serveApp(app: Express, { hasTls }: { hasTls: boolean }): ServedA
     keepAliveTimeout: IDLE_CONNECTION_MS,
     highWaterMark: MAX_UNSENT_BYTES,
   };
-  const convoy = new Convoy();
-  const serve = (req: IncomingMessage, res: ServerResponse): void => {
-    void convoy.join().then(() => {
-      // A response that is closed already would never tell the guards that it is over.
-      if (!res.destroyed) app(req, res);
-    });
-  };
-  const http: Server = hasTls ? createHttpsServer(options, serve) : createHttpServer(options, serve);
+  const http: Server = hasTls ? createHttpsServer(options, app) : createHttpServer(options, app);
 
   // `closeAllConnections` misses those that are still in their TLS handshake.
   const sockets = new Set<Duplex>();

@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import winston from 'winston';
 import { mapStrings, type JsonObject } from './json.js';
+import { LineTransport } from './line-transport.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
 
@@ -27,7 +28,7 @@ export class Log {
       level: level === 'silent' ? 'error' : level,
       silent: level === 'silent',
       format: winston.format.printf((entry) => render(redacted(entry, redact))),
-      transports: [new winston.transports.Stream({ stream, eol: '\n' })],
+      transports: [new LineTransport(stream)],
     });
     return new Log(logger, {});
   }

@@ -1,4 +1,3 @@
-import type { Readable } from 'node:stream';
 import { Pool } from 'undici';
 import { Convoy } from '../base/convoy.js';
 import { GatewayError } from '../base/errors.js';
@@ -18,6 +17,7 @@ import { Adaptation } from './providers/adaptation.js';
 import { KnownTraits } from './providers/known-traits.js';
 import { isSubstantial } from './round-assembler.js';
 import type { Delta, DeltaSink, Round, RoundRequest } from './round.js';
+import { sentOnce } from './sent-once.js';
 import { Transfer } from './transfer.js';
 import { OPENAI_FORMAT } from './wire-format.js';
 
@@ -160,7 +160,7 @@ export class ModelServer {
         method,
         path: fullPath + (search && `?${search}`),
         headers: sent,
-        body: Buffer.isBuffer(body) ? readOnce([body]) : body,
+        body: Buffer.isBuffer(body) ? sentOnce(body) : body,
       },
       transfer,
     );
@@ -190,12 +190,6 @@ export class ModelServer {
     log.warn('Retrying the model server', { error: error.message, wait_ms: Math.round(waitMs) });
     await sleep(waitMs, signal);
   }
-}
-
-/** undici keeps a request's body until the response ends. This one lets go of its bytes when they are read. */
-function readOnce(pieces: Buffer[]): Readable {
-  // It takes any iterable, though its types do not say so.
-  return { [Symbol.iterator]: () => pieces.splice(0).values() } as unknown as Readable;
 }
 
 function isEmpty({ calls, fields }: Round): boolean {

@@ -15,7 +15,7 @@ const LEADING_BLANKS = /^[\s\xef\xbb\xbf]+/;
 export async function readRound(body: ReplyBody, sink: DeltaSink): Promise<Round> {
   const pieces = new ReplyText();
   let whole: ByteText = '';
-  for (let piece; (piece = pieces.of(await body.read()));) {
+  for (let piece; (piece = pieces.of(await body.read())) !== undefined;) {
     if (whole === '') piece = piece.replace(LEADING_BLANKS, '');
     if (whole === '' && /^[:deir]/.test(piece)) return readEvents(piece, { body, pieces }, sink);
     whole += piece;

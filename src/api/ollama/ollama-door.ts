@@ -32,7 +32,10 @@ export function addOllamaDoor(app: IRouter, parts: DoorParts): void {
   app.post('/api/chat', chat(parts));
   for (const route of MODEL_USING_ROUTES) app[route.method](route.path, relay(route, parts));
   for (const route of MODEL_CHANGING_ROUTES) app[route.method](route.path, adminOnly, relay(route, parts));
+}
 
+/** Answers for what is left below /api. It comes last, since that may be the path prefix of MCP servers too. */
+export function addOllamaErrors(app: IRouter, parts: DoorParts): void {
   app.use('/api', ({ method, baseUrl, path }) => {
     throw new GatewayError(
       `There is no route ${method} ${baseUrl}${path}. Only Ollama's inference and model routes are served.`,

@@ -25,10 +25,6 @@ export class ServerRoutes {
 
   handler(): RequestHandler {
     return async (req, res, next) => {
-      if (this.#paths.isHidden(req.method, req.path)) {
-        next();
-        return;
-      }
       const snapshot = await this.#parts.catalog.seenBy(exchangeOf(res));
       const readings = this.#paths.readings(req, snapshot.sources);
       const isRead = req.method === 'GET' || req.method === 'HEAD';
