@@ -6,11 +6,12 @@ import { exchangeOf } from './exchange.js';
 
 /** Sends JSON that is already text. `res.json()` would also hash every body for an ETag. */
 export function sendJsonText(res: Response, status: number, json: string): void {
+  const body = Buffer.from(json);
   res.writeHead(status, {
     'content-type': 'application/json; charset=utf-8',
-    'content-length': Buffer.byteLength(json),
+    'content-length': body.length,
   });
-  res.end(json);
+  res.end(body);
 }
 
 export function sendJson(res: Response, status: number, body: unknown): void {

@@ -88,7 +88,7 @@ export class ModelServer {
       let hasOutput = false as boolean;
       let body: Transfer | undefined;
       try {
-        ({ body } = await this.#send(adaptation.post(), context));
+        ({ body } = await this.#send(live ? sentOnce(adaptation.post()) : adaptation.post(), context));
         const round = await format.read(body, (deltas) => {
           hasOutput ||= live !== undefined && deltas.length > 0;
           if (live) return live(deltas);
@@ -153,14 +153,13 @@ export class ModelServer {
     const search = query && this.#base.query ? `${this.#base.query}&${query}` : query || this.#base.query;
     const sent = Object.assign({}, headers, relayedHeaders, this.#headers);
     sent[VIA_HEADER] = via;
-    if (Buffer.isBuffer(body)) sent['content-length'] = String(body.length);
     const transfer = new Transfer(signal, this.#convoy);
     this.#pool.dispatch(
       {
         method,
         path: fullPath + (search && `?${search}`),
         headers: sent,
-        body: Buffer.isBuffer(body) ? sentOnce(body) : body,
+        body,
       },
       transfer,
     );

@@ -1,4 +1,6 @@
 import type { Readable } from 'node:stream';
+import type { ModelRequest } from './model-request.js';
+import type { RoundPost } from './wire-format.js';
 
 class Pieces {
   readonly #unsent: Buffer[];
@@ -12,8 +14,9 @@ class Pieces {
   }
 }
 
-/** A request body that lets go of its bytes when they are sent. undici keeps a body until the response ends. */
-export function sentOnce(bytes: Buffer): Readable {
-  // It takes any iterable, though its types do not say so.
-  return new Pieces(bytes) as unknown as Readable;
+/** For a stream: undici keeps a request's body until the response ends, and this one lets go when it is sent. */
+export function sentOnce(post: RoundPost): ModelRequest {
+  const headers = { 'content-length': String(post.body.length), ...post.headers };
+  // undici takes any iterable, though its types do not say so.
+  return { ...post, headers, body: new Pieces(post.body) as unknown as Readable };
 }
