@@ -160,3 +160,15 @@ test.each([
 test('a gadget is found by the id that other results give it', async () => {
   expect((await registry.send('/tools/get_gadget', { name: 'leaf@1.2.0' })).body.version).toBe('1.2.0');
 });
+
+test.each([
+  ['short', 'leaf@^1.0'],
+  ['named', { name: 'leaf', version: '^1.0' }],
+  ['mixed', { gadget: 'leaf', version: '^1.0' }],
+])('a dependency keeps its range when it is declared in the %s form', async (name, need) => {
+  const { body } = await registry.send('/ingest', {
+    qasm: program('h q[0];'),
+    metadata: { name, depends_on: [need] },
+  });
+  expect(body.manifest.depends_on).toEqual([{ gadget: 'leaf', version_req: '^1.0' }]);
+});

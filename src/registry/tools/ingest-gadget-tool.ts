@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isJsonObject, type JsonObject } from '../../base/json.js';
+import { isJsonObject, isList, type JsonObject } from '../../base/json.js';
 import { ADDS, defineTool, withoutBlanks, type RegistryTool } from '../define-tool.js';
 import { idOf, manifestSchema } from '../manifest.js';
 import type { Publisher } from '../publisher.js';
@@ -15,6 +15,7 @@ import {
   structured,
   tags,
 } from './arguments.js';
+import { asReference } from './as-reference.js';
 
 const args = z.object({
   qasm: gadgetSource.describe('OpenQASM source: a gate definition or a whole circuit'),
@@ -74,6 +75,9 @@ function flattened({ manifest_json, manifest: nested, ...given }: JsonObject): J
   return {
     ...known,
     tags: typeof known.tags === 'string' ? known.tags.split(',').filter((tag) => tag.trim()) : known.tags,
+    depends_on: isList(known.depends_on)
+      ? known.depends_on.map(asReference).map(({ name, version }) => ({ gadget: name, version_req: version }))
+      : known.depends_on,
     metadata: isJsonObject(own) ? { ...others, ...own } : own,
   };
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isJsonObject, isList } from '../../base/json.js';
+import { isList } from '../../base/json.js';
 import { defineTool, READS, type RegistryTool } from '../define-tool.js';
 import { manifestSchema, provenanceSchema, summarySchema, type Manifest } from '../manifest.js';
 import { resolve } from '../resolve.js';
@@ -7,6 +7,7 @@ import { search } from '../search.js';
 import type { Shelf } from '../shelf.js';
 import { inRange } from '../versions.js';
 import { gadgetName, listOf, paging, range, structured } from './arguments.js';
+import { asReference } from './as-reference.js';
 
 const optionalRange = range.optional().describe('Version or range. Default: latest');
 
@@ -37,7 +38,7 @@ export const getGadgetTool = (shelf: Shelf): RegistryTool =>
     }),
     // Other tools' results name a gadget as `name@version`.
     prepare: (args) =>
-      typeof args.name === 'string' ? { version: args.version, ...splitId(args.name) } : args,
+      typeof args.name === 'string' ? { version: args.version, ...asReference(args.name) } : args,
     async run({ name, version }) {
       const { manifest, qasm } = await shelf.get(name, version);
       const history = inRange(await shelf.versions(name), undefined).map((other) => ({
@@ -69,18 +70,6 @@ export const resolveDependenciesTool = (shelf: Shelf): RegistryTool =>
       return { resolved: manifests.map(({ name, version, hashes }) => ({ name, version, ...hashes })) };
     },
   });
-
-/** Also takes `"name@range"`, and the form of a manifest's `depends_on`. */
-function asReference(item: unknown): unknown {
-  if (isJsonObject(item))
-    return { name: item.name ?? item.gadget, version: item.version ?? item.version_req ?? undefined };
-  return typeof item === 'string' ? splitId(item) : item;
-}
-
-function splitId(id: string): { name: string; version?: string } {
-  const at = id.indexOf('@');
-  return at < 0 ? { name: id } : { name: id.slice(0, at), version: id.slice(at + 1) };
-}
 
 function markerFor({ name, interface: { input_qubits: qubits, parameters } }: Manifest): string {
   const operands =
