@@ -63,7 +63,7 @@ export default defineConfig(
     },
   },
   {
-    // The SDK marks SSE, sampling, roots and its low-level Server as deprecated; a bridge needs them all.
+    // The SDK marks SSE, create-sampler, roots and its low-level Server as deprecated; a bridge needs them all.
     files: ['src/mcp/**', 'src/api/mcp/**', 'src/tools/**', 'src/chat/*sampling*'],
     rules: { '@typescript-eslint/no-deprecated': 'off' },
   },

@@ -11,7 +11,7 @@ import { Conversations } from './chat/conversations.js';
 import { HandOffs } from './chat/hand-offs.js';
 import { ingestModel } from './chat/ingest-model.js';
 import { Memories } from './chat/memories.js';
-import { createSampler } from './chat/sampling.js';
+import { createSampler } from './chat/create-sampler.js';
 import { Selector } from './chat/selection/selector.js';
 import { ToolLoop } from './chat/tool-loop.js';
 import { checkSourceNames } from './config/check-source-names.js';
@@ -26,10 +26,8 @@ import { RegistrySource } from './registry/registry-source.js';
 import { Reloader } from './reloader.js';
 import { openStore } from './store/open-store.js';
 import { joinReplicas } from './store/replicas/join-replicas.js';
-import { Metrics } from './telemetry/metrics.js';
 import { observeLoop } from './telemetry/observe-loop.js';
-import type { Observer } from './telemetry/observer.js';
-import { RecentRequests } from './telemetry/recent-requests.js';
+import { startTelemetry } from './telemetry/start-telemetry.js';
 import { Catalog } from './tools/catalog.js';
 import { Keyring } from './tools/keyring.js';
 import type { ToolSource } from './tools/source.js';
@@ -83,14 +81,9 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
   const registry = config.registry.enabled
     ? [new RegistrySource({ config: config.registry, store, askModel, log })]
     : [];
-  const metrics = new Metrics(() => catalog.snapshot);
-  // Loaded only when asked for: OpenTelemetry would add to every start.
-  const traces = config.telemetry.enabled
-    ? new (await import('./telemetry/traces.js')).Traces(config.telemetry, log)
-    : undefined;
   const nameOf = keyring.nameOf.bind(keyring);
-  const recent = new RecentRequests({ keepsText: config.logging.message_text, nameOf, redact });
-  const observers: Observer[] = [metrics, recent, ...(traces ? [traces] : [])];
+  const telemetry = await startTelemetry({ config, snapshot: () => catalog.snapshot, nameOf, redact, log });
+  const { metrics, recent, observers } = telemetry;
   const fixedSources = [...registry, ...ownSources];
   const catalog: Catalog = new Catalog({
     sources: [...fixedSources, ...servers.slots],
@@ -154,7 +147,7 @@ export async function createGateway(input: ConfigInput = {}, options: GatewayOpt
     const finished = Promise.all([drain.requests.idle(), catalog.running.idle()]);
     await settlesWithin(finished, config.network.drain_timeout * 1000, hurry);
     await api.close();
-    await Promise.all([catalog.close(), servers.close(), models.close(), traces?.close()]);
+    await Promise.all([catalog.close(), servers.close(), models.close(), telemetry.close()]);
     await Promise.all([replicas?.close(), store.close()]);
     ready.resolve();
   }

@@ -6,7 +6,7 @@ import { ROOT } from '../support/files.js';
 
 const read = (file: string) => JSON.parse(readFileSync(join(ROOT, file), 'utf8'));
 const shipped = read('config.json');
-const fits = new Ajv({ strict: false, validateFormats: false }).compile(read(shipped.$schema));
+const fits = new Ajv({ strict: false }).compile(read(shipped.$schema));
 
 test('the file that config.json refers to is up to date; "npm run schema" writes it', () => {
   expect(read(shipped.$schema)).toEqual(JSON.parse(JSON.stringify(configJsonSchema())));

@@ -2,8 +2,8 @@
 
 /** A request tells the model what to do, so the model keeps no state. */
 export interface Script {
-  /** Write text; call the bridge tool and repeat its result; or call the client's tool. */
-  act: 'say' | 'round' | 'write';
+  /** Write text, plain or with each chunk padded; call the bridge tool and repeat its result; or call the client's tool. */
+  act: 'say' | 'pad' | 'round' | 'write';
   /** Chunks of text, or of the client tool's arguments. */
   chunks: number;
   /** Between chunks. With 0 they leave in one write, each still an HTTP chunk of its own. */
@@ -31,7 +31,8 @@ export const writeScript = ({ act, chunks, pauseMs, tools, bytes }: Script): str
   `[[${NONCE} ${act} ${chunks} ${pauseMs} ${tools} ${bytes}]]`;
 
 export function readScript(body: string): (Script & { nonce: string }) | undefined {
-  const [, nonce, act, ...numbers] = /\[\[(\w+) (say|round|write) (\d+) (\d+) (\d+) (\d+)]]/.exec(body) ?? [];
+  const [, nonce, act, ...numbers] =
+    /\[\[(\w+) (say|pad|round|write) (\d+) (\d+) (\d+) (\d+)]]/.exec(body) ?? [];
   const [chunks = 0, pauseMs = 0, tools = 0, bytes = 0] = numbers.map(Number);
   return nonce ? { nonce, act: act as Script['act'], chunks, pauseMs, tools, bytes } : undefined;
 }

@@ -58,6 +58,12 @@ const manyTools = (tools: number, offered: number): Omit<Row, 'name' | 'title'> 
 const ROWS: Row[] = [
   { name: 'whole', title: 'Whole reply' },
   { name: 'stream', title: '100-chunk stream', traffic: chatTraffic({ stream: true }) },
+  {
+    name: 'padded',
+    title: '100-chunk stream, padded',
+    only: ['floor', 'toolspan', 'other'],
+    traffic: chatTraffic({ stream: true, act: 'pad' }),
+  },
   { ...ONE_CONNECTION, name: 'latency-whole', title: 'One connection, whole reply', measure: latency('end') },
   {
     ...ONE_CONNECTION,

@@ -29,7 +29,7 @@ export interface Rig {
   close: () => Promise<void>;
 }
 
-export const SESSION_TIMEOUT_S = 3;
+const SESSION_TIMEOUT_S = 3;
 
 const pathOf = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 

@@ -1,7 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { randomUUID } from 'node:crypto';
 import type { Log } from '../base/log.js';
-import { VIA_HEADER } from '../base/package-info.js';
+import { VIA_HEADER } from '../base/via-header.js';
 import { RequestSignal, type Signal } from '../base/signal.js';
 import type { Observer } from '../telemetry/observer.js';
 import { ANYONE, type Grant } from '../tools/keyring.js';

@@ -6,6 +6,3 @@ export const PACKAGE_ROOT: URL = new URL('../../', import.meta.url);
 export const VERSION: string = (
   JSON.parse(readFileSync(new URL('package.json', PACKAGE_ROOT), 'utf8')) as { version: string }
 ).version;
-
-/** Lists the gateways that a request has passed through, so that one can recognise its own. */
-export const VIA_HEADER = 'x-toolspan-via';

@@ -3,7 +3,7 @@ import type { Message, Round, ToolCall } from '../models/round.js';
 import type { BridgeCallReport } from './events.js';
 import { assistantMessage, hasProviderFields } from './messages.js';
 import type { Answer } from './run-calls.js';
-import { addUsage } from './usage.js';
+import { addUsage } from './add-usage.js';
 
 /** A round and the answers to its bridge calls, as the model must see them. */
 export interface AnsweredRound {

@@ -11,8 +11,8 @@ export function configJsonSchema(): JsonObject {
     target: 'draft-7',
     unrepresentable: 'any',
     override: ({ jsonSchema: part }) => {
-      // A URL, a number or a switch may be given by a variable.
-      if (part.format === 'uri') delete part.format;
+      // A URL, a number or a switch may be given by a variable. The other formats are zod's own.
+      delete part.format;
       const { type, enum: choices, minimum, maximum, exclusiveMinimum, pattern } = part;
       if (!choices && !pattern && !['number', 'integer', 'boolean'].includes(String(type))) return;
       part.anyOf = [

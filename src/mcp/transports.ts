@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { SSEClientTransport, type FetchLike, type Transport } from '@modelcontextprotocol/client';
 import { fetch, type Dispatcher, type RequestInit } from 'undici';
-import { VIA_HEADER } from '../base/package-info.js';
+import { VIA_HEADER } from '../base/via-header.js';
 import type { McpServerConfig } from '../config/schema.js';
 import type { Environment } from '../config/variables.js';
 import { childEnvironment } from './child-environment.js';

@@ -5,7 +5,7 @@ import { memoryOf, startCpuClock } from '../rig/proc.js';
 import { drive } from './drive.js';
 import type { Traffic } from './traffic.js';
 
-export interface Trial {
+interface Trial {
   running: Running;
   traffic: Traffic;
   connections: number;

@@ -4,6 +4,8 @@ export interface Answer {
   pieces: string[];
   /** The pieces are this tool's arguments, and otherwise text. */
   tool?: string;
+  /** Each chunk has a field of its own, as OpenAI's `obfuscation`. */
+  isPadded?: boolean;
 }
 
 const ENVELOPE = {
@@ -38,14 +40,15 @@ export function wholeResponse({ pieces, tool }: Answer): string {
 }
 
 /** One part for each piece. The first also opens the stream, and the last closes it. */
-export function streamedResponse({ pieces, tool }: Answer): string[] {
+export function streamedResponse({ pieces, tool, isPadded }: Answer): string[] {
   const opening = tool ? { content: null, tool_calls: [{ index: 0, ...callOf(tool, '') }] } : { content: '' };
   const head = 'HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\ntransfer-encoding: chunked\r\n\r\n';
   const start = head + chunk({ role: 'assistant', ...opening, refusal: null });
   const end = ending(tool ? 'tool_calls' : 'stop');
   return pieces.map((piece, at) => {
     const delta = tool ? { tool_calls: [{ index: 0, function: { arguments: piece } }] } : { content: piece };
-    return (at === 0 ? start : '') + chunk(delta) + (at === pieces.length - 1 ? end : '');
+    const padding = isPadded ? { obfuscation: (at * 7919).toString(36) } : {};
+    return (at === 0 ? start : '') + chunk(delta, null, padding) + (at === pieces.length - 1 ? end : '');
   });
 }
 
@@ -55,9 +58,9 @@ export const streamedRest = (pieces: string[]): string =>
 
 const ending = (reason: string): string => `${chunk({}, reason)}${event('[DONE]')}0\r\n\r\n`;
 
-function chunk(delta: object, finish_reason: string | null = null): string {
+function chunk(delta: object, finish_reason: string | null = null, padding: object = {}): string {
   const choices = [{ index: 0, delta, logprobs: null, finish_reason }];
-  return event(JSON.stringify({ ...ENVELOPE, object: 'chat.completion.chunk', choices }));
+  return event(JSON.stringify({ ...ENVELOPE, object: 'chat.completion.chunk', choices, ...padding }));
 }
 
 function event(data: string): string {

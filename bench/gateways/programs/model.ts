@@ -22,7 +22,8 @@ function count(text: string, part: string): number {
 
 function choose(script: scripts.Script, body: string): { key: string; build: () => Answer; nonce?: string } {
   const { act, chunks } = script;
-  if (act === 'say') return { key: act, build: () => ({ pieces: scripts.textPieces(chunks) }) };
+  if (act === 'say' || act === 'pad')
+    return { key: act, build: () => ({ pieces: scripts.textPieces(chunks), isPadded: act === 'pad' }) };
   if (act === 'write')
     return { key: act, build: () => ({ tool: CLIENT_TOOL, pieces: scripts.argumentPieces(chunks) }) };
   if (body.includes('"tool_call_id"')) {

@@ -1,6 +1,6 @@
 import type { RequestHandler } from 'express';
 import { GatewayError } from '../../base/errors.js';
-import { VIA_HEADER } from '../../base/package-info.js';
+import { VIA_HEADER } from '../../base/via-header.js';
 import { headerOf } from '../exchange.js';
 
 /** Refuses a request that this gateway sent itself, directly or through other gateways. */

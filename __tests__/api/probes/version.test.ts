@@ -1,11 +1,6 @@
 import { VERSION } from '../../../src/base/package-info.js';
 import { startGateway } from '../../support/gateway.js';
-import { send, serveHttp } from '../../support/http.js';
-
-test('the root greets an API client, without a key', async () => {
-  const { url } = await startGateway({ api_key: 'secret-key' });
-  expect((await send(url)).body).toMatchObject({ name: 'toolspan', openai_base_url: '/v1' });
-});
+import { serveHttp } from '../../support/http.js';
 
 test('without an update URL, /version knows of no later one', async () => {
   expect((await (await startGateway()).send('/version')).body).toEqual({

@@ -1,5 +1,5 @@
 import { chooseSamplingModel } from '../../src/chat/choose-sampling-model.js';
-import { createSampler } from '../../src/chat/sampling.js';
+import { createSampler } from '../../src/chat/create-sampler.js';
 import { configSchema } from '../../src/config/schema.js';
 import { Models } from '../../src/models/routing/models.js';
 import { onCleanup } from '../support/cleanup.js';
