@@ -257,3 +257,12 @@ describe('in a config file', () => {
     expect(output.stderr).toContain('inference_servers.cloud.api_key needs the variable CLOUD_KEY');
   });
 });
+
+test('a model list may start with a byte order mark', async () => {
+  const marked = await startModel();
+  marked.always({ raw: '\ufeff{"data":[{"id":"marked"}]}' });
+  const { openai } = await startGateway({
+    inference_servers: { one: { base_url: marked.url }, two: (await host('two', ['plain'])).config },
+  });
+  expect((await openai.models.list()).data.map(({ id }) => id)).toEqual(['marked', 'plain']);
+});

@@ -1,4 +1,4 @@
-import { decodeByteText } from '../../base/byte-text.js';
+import { decodeByteText, type ByteText } from '../../base/byte-text.js';
 import { isJsonObject, tryParseJson, type JsonObject } from '../../base/json.js';
 import { badReply, cutOff, reportedError } from '../model-errors.js';
 import { ReplyText } from '../reply-text.js';
@@ -12,7 +12,7 @@ export const METRIC = /_(count|duration)$/;
 /** Reads Ollama's answer: a JSON object on each line. A whole reply is one such line. */
 export async function readOllamaRound(body: ReplyBody, sink: DeltaSink): Promise<Round> {
   const assembler = new RoundAssembler();
-  for await (const lines of linesOf(body)) {
+  for await (const lines of linesPerRead(body)) {
     const deltas: Delta[] = [];
     try {
       for (const line of lines) assembler.add(asOpenAiChunk(tryParseJson(line)), deltas);
@@ -27,22 +27,29 @@ export async function readOllamaRound(body: ReplyBody, sink: DeltaSink): Promise
   throw cutOff('its stream ended before the answer did');
 }
 
-/** The complete lines of each read from the network. */
-async function* linesOf(body: ReplyBody): AsyncGenerator<string[]> {
+/** The lines that each read from the network completes. */
+async function* linesPerRead(body: ReplyBody): AsyncGenerator<string[]> {
   const pieces = new ReplyText();
   let rest = '';
   for (let text; (text = pieces.of(await body.read())) !== undefined;) {
     const end = text.lastIndexOf('\n') + 1;
     if (end > 0) {
-      yield decodeByteText(rest + text.slice(0, end))
-        .split('\n')
-        .filter((line) => line.trim() !== '');
+      yield linesIn(rest + text.slice(0, end));
       rest = '';
     }
     rest += text.slice(end);
   }
   // The last line may lack its newline. A torn one is a cut, not a malformed reply.
-  if (tryParseJson(rest) !== undefined) yield [decodeByteText(rest)];
+  const [last] = linesIn(rest);
+  if (last && tryParseJson(last) !== undefined) yield [last];
+}
+
+/** Trimming also takes off a byte order mark. */
+function linesIn(text: ByteText): string[] {
+  return decodeByteText(text)
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(Boolean);
 }
 
 function asOpenAiChunk(chunk: unknown): JsonObject {

@@ -16,9 +16,9 @@ const MAX_LIST_BYTES = 256 * 2 ** 20;
 
 export async function fetchModels(server: ModelServer, context: ModelContext): Promise<ListedModel[]> {
   const { body } = await server.request({ method: 'GET', path: '/models' }, context);
-  return (
-    modelList.safeParse(tryParseJson(await readStart(body, MAX_LIST_BYTES).catch(() => ''))).data?.data ?? []
-  );
+  const text = await readStart(body, MAX_LIST_BYTES).catch(() => '');
+  // Trimming takes off a byte order mark.
+  return modelList.safeParse(tryParseJson(text.trim())).data?.data ?? [];
 }
 
 /** What one server lists. While it is down it keeps its last list, so that its models' fallbacks apply. */
