@@ -63,8 +63,8 @@ export default defineConfig(
     },
   },
   {
-    // The SDK marks SSE, create-sampler, roots and its low-level Server as deprecated; a bridge needs them all.
-    files: ['src/mcp/**', 'src/api/mcp/**', 'src/tools/**', 'src/chat/*sampling*'],
+    // The SDK marks SSE, sampling, roots and its low-level Server as deprecated; a bridge needs them all.
+    files: ['src/mcp/**', 'src/api/mcp/**', 'src/tools/**', 'src/chat/*sampl*'],
     rules: { '@typescript-eslint/no-deprecated': 'off' },
   },
   { files: ['__tests__/**'], languageOptions: { globals: globals.jest } },

@@ -17,7 +17,7 @@ export type WholeFormat = (finish: Finish, deltas: readonly Delta[]) => JsonObje
 export interface StreamFormat {
   readonly headers: Record<string, string>;
   deltas(deltas: readonly Delta[]): string | Buffer;
-  calls(event: ToolEvent): string;
+  toolEvent(event: ToolEvent): string;
   finish(finish: Finish): string;
   /** A failure after the headers have gone. */
   error(body: { error: JsonObject }): string;
@@ -63,7 +63,7 @@ export async function sendStreamed(
         keepAlive(res, parts.config.network.keep_alive, () => format.idle());
       }
       if (event.type === 'finish') res.end(format.finish(event));
-      else if (event.type !== 'deltas') res.write(format.calls(event));
+      else if (event.type !== 'deltas') res.write(format.toolEvent(event));
       else if (!res.write(format.deltas(event.deltas))) await drained(res);
     }
   } catch (error) {

@@ -8,7 +8,7 @@ export interface ChatRequest {
   /** The client's own tools, in OpenAI's format. */
   tools: JsonObject[];
   toolChoice: string | JsonObject | undefined;
-  /** Every other field for the model server, `model` and `stream` among them. */
+  /** Every other field for the model server: `model` and `stream`, but none of those above. */
   fields: JsonObject;
   /** Globs on qualified names that narrow the bridge tools; `undefined` for no preference. */
   toolGlobs: string[] | undefined;

@@ -86,6 +86,7 @@ export class ModelServer {
     const live = request.fields.stream === true ? sink : undefined;
     for (let retries = 0; ;) {
       const held: Delta[] = [];
+      // The compiler does not see the sink set it.
       let hasOutput = false as boolean;
       let body: Transfer | undefined;
       try {

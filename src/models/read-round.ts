@@ -15,7 +15,7 @@ const LEADING_BLANKS = /^[\s\xef\xbb\xbf]+/;
 export async function readRound(body: ReplyBody, sink: DeltaSink): Promise<Round> {
   const pieces = new ReplyText();
   let whole: ByteText = '';
-  for (let piece; (piece = pieces.of(await body.read())) !== undefined;) {
+  for (let piece; (piece = pieces.take(await body.read())) !== undefined;) {
     if (whole === '') piece = piece.replace(LEADING_BLANKS, '');
     if (whole === '' && /^[:deir]/.test(piece)) return readEvents(piece, { body, pieces }, sink);
     whole += piece;
@@ -41,7 +41,7 @@ async function readEvents(
   const events: EventSourceMessage[] = [];
   const parser = createParser({ onEvent: (event) => events.push(event) });
 
-  for (let text: ByteText | undefined = start; ; text = pieces.of(await body.read())) {
+  for (let text: ByteText | undefined = start; ; text = pieces.take(await body.read())) {
     // The last event may lack its closing blank line. A torn one is a cut, not a malformed reply.
     parser.feed(text ?? '\n\n');
     if (text === undefined && events.some(isTorn)) break;

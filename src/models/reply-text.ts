@@ -7,8 +7,8 @@ const MAX_REPLY_BYTES = 256 * 2 ** 20;
 export class ReplyText {
   #size = 0;
 
-  /** `undefined`, the end, stays as it is. */
-  of(bytes: Buffer | undefined): ByteText | undefined {
+  /** Throws past the limit. `undefined`, the end, stays as it is. */
+  take(bytes: Buffer | undefined): ByteText | undefined {
     if (bytes && (this.#size += bytes.length) > MAX_REPLY_BYTES)
       throw badReply(`is over the limit of ${MAX_REPLY_BYTES / 2 ** 20} MB`);
     return bytes?.toString('latin1');

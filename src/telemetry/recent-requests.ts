@@ -65,8 +65,7 @@ export class RecentRequests implements Observer {
       notes: notesOf(report)
         .concat(narrowing ?? [])
         .map((note) => cut(note, MAX_TEXT)),
-      client_calls:
-        finish?.clientCalls.slice(0, MAX_STEPS).map(({ name }) => structuredClone(cut(name))) ?? [],
+      client_calls: finish?.clientCalls.slice(0, MAX_STEPS).map(({ name }) => copy(name)) ?? [],
       tokens: finish?.usage && { prompt: count('prompt_tokens'), completion: count('completion_tokens') },
       question: this.#text(() =>
         textOf(report.request.messages.findLast(({ role }) => role === 'user')?.content),
@@ -78,7 +77,7 @@ export class RecentRequests implements Observer {
         kind: 'round',
         ...timesOf(round),
         offered: round.tools.slice(0, MAX_NAMES).map(({ name }) => cut(name)),
-        called: round.calls.slice(0, MAX_STEPS).map(({ name }) => structuredClone(cut(name))),
+        called: round.calls.slice(0, MAX_STEPS).map(({ name }) => copy(name)),
       });
     }
   }
@@ -134,13 +133,17 @@ export class RecentRequests implements Observer {
 
   /** Hidden before the cut, or half a secret would no longer be known as one. */
   #kept(text: string): string {
-    return structuredClone(cut(this.#options.redact(text), MAX_TEXT));
+    return copy(this.#options.redact(text), MAX_TEXT);
   }
 }
 
-/** A copy, because a slice keeps the whole of its string alive. */
 function cut(text: string, length = MAX_NAME): string {
-  return text.length > length ? structuredClone(text.slice(0, length)) : text;
+  return text.length > length ? copy(text, length) : text;
+}
+
+/** A slice keeps the whole of its string alive, and what a model said may be a slice already. */
+function copy(text: string, length = MAX_NAME): string {
+  return structuredClone(text.slice(0, length));
 }
 
 function timesOf({ started, ended }: Period): { at: number; ms: number } {

@@ -30,7 +30,7 @@ export class ReplyWriter implements StreamFormat {
     );
   }
 
-  calls(): string {
+  toolEvent(): string {
     return '';
   }
 

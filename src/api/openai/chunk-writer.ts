@@ -14,7 +14,7 @@ export interface ChunkOptions {
 }
 
 /** The text around a delta's fields. Deltas that differ only in their text share the rest as objects. */
-interface Frame extends Omit<Delta, 'fields'> {
+interface Wrapping extends Omit<Delta, 'fields'> {
   before: ByteText;
   after: ByteText;
 }
@@ -26,7 +26,7 @@ export class ChunkWriter implements StreamFormat {
   readonly #model: unknown;
   readonly #includesUsage: boolean;
   #identity: ReplyIdentity | undefined;
-  #frame: Frame | undefined;
+  #wrapping: Wrapping | undefined;
 
   constructor({ model, includesUsage, showsProgress }: ChunkOptions) {
     this.#progress = showsProgress ? new Progress() : undefined;
@@ -38,7 +38,7 @@ export class ChunkWriter implements StreamFormat {
     let text: ByteText = '';
     for (const delta of deltas) {
       const fields = JSON.stringify(this.#withRole(delta.fields));
-      const { before, after } = this.#frameFor(delta);
+      const { before, after } = this.#wrappingOf(delta);
       text += before + toByteText(fields) + after;
     }
     return Buffer.from(text, 'latin1');
@@ -62,7 +62,7 @@ export class ChunkWriter implements StreamFormat {
     return `${text}data: [DONE]\n\n`;
   }
 
-  calls(event: ToolEvent): string {
+  toolEvent(event: ToolEvent): string {
     if (!this.#progress) return event.type === 'calls' ? ': running tools\n\n' : '';
     return this.#chunk({ toolspan: this.#progress.fieldFor(event) }, {});
   }
@@ -84,17 +84,17 @@ export class ChunkWriter implements StreamFormat {
     return `${this.#opening(envelope)}{"index":0,"delta":${delta}${choiceEnd({}, null)}`;
   }
 
-  #frameFor({ envelope, choice }: Delta): Frame {
-    if (this.#frame?.envelope !== envelope || this.#frame.choice !== choice) {
+  #wrappingOf({ envelope, choice }: Delta): Wrapping {
+    if (this.#wrapping?.envelope !== envelope || this.#wrapping.choice !== choice) {
       const before = `${this.#opening(envelope)}{"index":0,"delta":`;
-      this.#frame = {
+      this.#wrapping = {
         envelope,
         choice,
         before: toByteText(before),
         after: toByteText(choiceEnd(choice, null)),
       };
     }
-    return this.#frame;
+    return this.#wrapping;
   }
 
   /** A chunk up to its first choice. */

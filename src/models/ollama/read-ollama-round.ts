@@ -31,7 +31,7 @@ export async function readOllamaRound(body: ReplyBody, sink: DeltaSink): Promise
 async function* linesPerRead(body: ReplyBody): AsyncGenerator<string[]> {
   const pieces = new ReplyText();
   let rest = '';
-  for (let text; (text = pieces.of(await body.read())) !== undefined;) {
+  for (let text; (text = pieces.take(await body.read())) !== undefined;) {
     const end = text.lastIndexOf('\n') + 1;
     if (end > 0) {
       yield linesIn(rest + text.slice(0, end));

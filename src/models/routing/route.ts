@@ -40,6 +40,7 @@ export class Route {
 
   /** As `ModelServer.round`. Output that was shown rules out a fallback, as it does a retry. */
   async round(request: RoundRequest, context: ModelContext, sink?: DeltaSink): Promise<Round> {
+    // The compiler does not see the sink set it.
     let hasOutput = false as boolean;
     const watched: DeltaSink = (deltas) => {
       hasOutput ||= deltas.length > 0;
