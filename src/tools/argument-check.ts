@@ -1,4 +1,5 @@
-import { Ajv2020, type ErrorObject, type ValidateFunction } from 'ajv/dist/2020.js';
+import { createRequire } from 'node:module';
+import type { Ajv2020, ErrorObject, ValidateFunction } from 'ajv/dist/2020.js';
 import type { JsonObject } from '../base/json.js';
 import { CallError, type ArgumentProblem } from './call-error.js';
 import type { Tool } from './source.js';
@@ -54,8 +55,10 @@ export class ArgumentCheck {
 
 /** A schema that does not compile checks nothing: its server decides. */
 function compile({ $schema, $async, ...schema }: JsonObject): ValidateFunction | null {
+  // Loaded here, since its 75 files would add to every start.
+  const Ajv = createRequire(import.meta.url)('ajv/dist/2020.js') as typeof Ajv2020;
   // An instance per schema, since Ajv keeps all that it compiles and refuses a repeated `$id`.
-  const ajv = new Ajv2020({
+  const ajv = new Ajv({
     strict: false,
     ownProperties: true,
     meta: false,
