@@ -9,7 +9,7 @@ import { figureTables, targetTable } from './gateways/report/tables.js';
 import { writeDocs } from './gateways/report/write-docs.js';
 import { claimCores } from './gateways/rig/cores.js';
 import { inProject, openRig } from './gateways/rig/open-rig.js';
-import { descendantsOf } from './gateways/rig/proc.js';
+import { descendantsOf, startStealClock } from './gateways/rig/proc.js';
 import { killAll } from './gateways/rig/start-server.js';
 import { runWorkloads } from './gateways/run-workloads.js';
 
@@ -25,10 +25,11 @@ async function main(): Promise<void> {
     process.on(signal, () => process.exit(128 + constants.signals[signal]));
 
   const rig = await openRig({ folder, cores, modelPort: options.modelPort });
+  const stolen = startStealClock();
   const results = await runWorkloads(rig, options, console.error).finally(rig.close);
   if (results.length === 0) throw new Error('None of these contenders takes part in these workloads.');
 
-  const report = reportOf(options, results);
+  const report = reportOf(options, results, stolen());
   if (options.json) console.log(JSON.stringify(report, null, 2));
   else console.log(`\n${figureTables(report)}\n\n${report.targets.length > 0 ? targetTable(report) : ''}`);
   if (options.write) await writeDocs(inProject('docs'), report);

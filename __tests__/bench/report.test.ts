@@ -27,7 +27,7 @@ test('writing the docs replaces the marked blocks and keeps the rest', async () 
   const blocks = ['targets', 'figures'].map((name) => `<!-- ${name} -->\nstale\n<!-- /${name} -->`);
   const folder = tempFolder({ 'performance.md': blocks.join('\n\nAnalysis.\n\n') });
   const plan = { workloads: WORKLOADS, contenders: [], warmup: 5, seconds: 2, runs: 3 };
-  await writeDocs(folder, reportOf(plan, [ours, result('mcpo', { rps: 1000 })]));
+  await writeDocs(folder, reportOf(plan, [ours, result('mcpo', { rps: 1000 })], 0));
   const page = readFileSync(join(folder, 'performance.md'), 'utf8');
   expect(page).toMatch(/5\.00×.*Analysis\..*5,000 \(4,000–9,000\)/s);
   expect(page).not.toContain('stale');

@@ -5,6 +5,8 @@ import { tryParseJson } from '../../src/base/json.js';
 import { ChunkReader } from '../../src/models/chunk-reader.js';
 import { RoundAssembler } from '../../src/models/round-assembler.js';
 import type { Delta } from '../../src/models/round.js';
+import { startGateway } from '../support/gateway.js';
+import { chunk, sse } from '../support/scripted-model.js';
 
 /** Each takes what stands between the quotes of a text, so that broken and hostile JSON can be put there. */
 const SHAPES = [
@@ -62,4 +64,19 @@ test('of chunks that differ only in their text, just the first is parsed whole',
   for (const text of ['One', ' two', '\\n', 'drei ü']) read(SHAPES[0](text), []);
   expect(add).toHaveBeenCalledTimes(1);
   expect(assembler.finish().fields).toEqual({ content: 'One two\ndrei ü' });
+});
+
+test("each of OpenAI's chunks reaches the client with its own padding", async () => {
+  const paddings = ['x1', '', 'Zq9', 'not "plain"', 'ab'];
+  const chunks = paddings.map((obfuscation, at) => ({ ...chunk({ content: `w${at}` }), obfuscation }));
+  const { model, openai } = await startGateway();
+  model.script({ raw: sse(...chunks, chunk({}, 'stop'), '[DONE]') });
+  const stream = await openai.chat.completions.create({
+    model: 'm',
+    messages: [{ role: 'user', content: 'Hi' }],
+    stream: true,
+  });
+  const seen = [];
+  for await (const { choices, obfuscation } of stream) seen.push([choices[0].delta.content, obfuscation]);
+  expect(seen.slice(0, -1)).toEqual(paddings.map((padding, at) => [`w${at}`, padding]));
 });

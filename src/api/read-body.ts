@@ -27,8 +27,12 @@ export class BodyReader {
         if ((size += chunk.length) > maxBytes) refuse();
         else chunks.push(chunk);
       };
-      req.on('data', collect).on('error', reject);
-      req.on('end', () => resolve(joined(chunks.splice(0))));
+      const finish = (): void => {
+        // Through these, the request would keep its bytes for as long as its reply takes.
+        req.off('data', collect).off('error', reject).off('end', finish);
+        resolve(joined(chunks));
+      };
+      req.on('data', collect).on('error', reject).on('end', finish);
       if (Number(req.headers['content-length']) > maxBytes) refuse();
     });
   }

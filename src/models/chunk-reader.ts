@@ -16,6 +16,7 @@ const TRIES = 3;
 const RETRY_AFTER = 64;
 // eslint-disable-next-line no-control-regex -- These are what a JSON string must escape.
 const NEEDS_PARSING = /["\\\0-\x1f]/;
+const PADDING = /,"obfuscation":"(\w{0,200})"}$/;
 const TEXT_VALUE = /^( ?")((?:[^"\\]|\\.){1,1000})"/;
 
 /**
@@ -33,6 +34,15 @@ export class ChunkReader {
 
   /** As `RoundAssembler.add`, for a chunk's JSON. */
   read(json: ByteText, deltas: Delta[]): void {
+    // The padding differs in each chunk, so it is taken off first.
+    const padded = json.endsWith('"}') ? PADDING.exec(json) : null;
+    const count = deltas.length;
+    this.#read(padded ? `${json.slice(0, padded.index)}}` : json, deltas);
+    const delta = deltas[count];
+    if (delta && padded) delta.padding = padded[1];
+  }
+
+  #read(json: ByteText, deltas: Delta[]): void {
     const frame = this.#frame;
     const text = frame && textWithin(frame, json);
     if (text) {

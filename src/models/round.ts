@@ -31,6 +31,8 @@ export interface Delta {
   choice: JsonObject;
   /** What the provider sent around the choices: `id`, `model` and so on. */
   envelope: JsonObject;
+  /** OpenAI's `obfuscation`: letters and digits that hide a chunk's length from an eavesdropper. */
+  padding?: string | undefined;
 }
 
 /**

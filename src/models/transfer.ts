@@ -84,9 +84,15 @@ export class Transfer implements Dispatcher.DispatchHandler, AsyncIterable<Buffe
     if (this.#ending) controller.abort(this.#ending.error as Error);
   }
 
-  onResponseStart(_controller: unknown, statusCode: number, headers: IncomingHttpHeaders): void {
+  onResponseStart(
+    controller: Dispatcher.DispatchController,
+    statusCode: number,
+    headers: IncomingHttpHeaders,
+  ): void {
     if (statusCode < 200) return;
     this.#head = { statusCode, headers };
+    // They would keep the first read from the socket alive.
+    controller.rawHeaders = null;
     this.#wake();
   }
 

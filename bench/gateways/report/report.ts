@@ -14,10 +14,14 @@ export interface Report {
   targets: Verdict[];
 }
 
-export function reportOf({ workloads, contenders, warmup, seconds, runs }: Plan, results: Result[]): Report {
+export function reportOf(
+  { workloads, contenders, warmup, seconds, runs }: Plan,
+  results: Result[],
+  stolen: number,
+): Report {
   const hardware = `${cpus()[0]?.model}, ${cpus().length} cores, ${Math.round(totalmem() / 2 ** 30)} GiB`;
   return {
-    machine: `${hardware}, Linux ${release().split('-')[0]}, Node ${process.versions.node}`,
+    machine: `${hardware}, Linux ${release().split('-')[0]}, Node ${process.versions.node}, ${Math.round(stolen * 100)}% steal time`,
     timing: { warmup, seconds, runs },
     titles: Object.fromEntries([...workloads, DIRECT, ...contenders].map(({ name, title }) => [name, title])),
     results,

@@ -59,3 +59,16 @@ export function listeningSockets(pids: number[]): { port: number; isLoopback: bo
     return isTheirs ? [{ port: parseInt(port, 16), isLoopback: LOOPBACK.test(address) }] : [];
   });
 }
+
+/** Returns a reader of the share of time, since now, for which a hypervisor has withheld the cores. */
+export function startStealClock(): () => number {
+  const readTicks = (): { all: number; stolen: number } => {
+    const ticks = read('stat').split(/\s+/, 9).slice(1).map(Number);
+    return { all: ticks.reduce((sum, count) => sum + count, 0), stolen: ticks[7] ?? 0 };
+  };
+  const before = readTicks();
+  return () => {
+    const { all, stolen } = readTicks();
+    return (stolen - before.stolen) / Math.max(all - before.all, 1);
+  };
+}

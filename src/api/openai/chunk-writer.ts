@@ -7,6 +7,8 @@ import type { StreamFormat } from '../send-reply.js';
 import { Progress } from './progress.js';
 import { identityOf, toolspanField, type ReplyIdentity } from './reply-parts.js';
 
+const END = '}\n\n';
+
 export interface ChunkOptions {
   model: unknown;
   includesUsage: boolean;
@@ -14,7 +16,7 @@ export interface ChunkOptions {
 }
 
 /** The text around a delta's fields. Deltas that differ only in their text share the rest as objects. */
-interface Wrapping extends Omit<Delta, 'fields'> {
+interface Wrapping extends Pick<Delta, 'envelope' | 'choice'> {
   before: ByteText;
   after: ByteText;
 }
@@ -39,7 +41,8 @@ export class ChunkWriter implements StreamFormat {
     for (const delta of deltas) {
       const fields = JSON.stringify(this.#withRole(delta.fields));
       const { before, after } = this.#wrappingOf(delta);
-      text += before + toByteText(fields) + after;
+      const end = delta.padding === undefined ? END : `,"obfuscation":"${delta.padding}"${END}`;
+      text += before + toByteText(fields) + after + end;
     }
     return Buffer.from(text, 'latin1');
   }
@@ -57,8 +60,8 @@ export class ChunkWriter implements StreamFormat {
     const closing = Object.assign({}, round.envelope, this.#includesUsage ? {} : { usage }, {
       toolspan: toolspanField(finish),
     });
-    text += `${this.#opening(closing)}{"index":0,"delta":{}${choiceEnd(round.choice, reason)}`;
-    if (this.#includesUsage && usage) text += `${this.#opening({ usage })}]}\n\n`;
+    text += `${this.#opening(closing)}{"index":0,"delta":{}${choiceEnd(round.choice, reason)}${END}`;
+    if (this.#includesUsage && usage) text += `${this.#opening({ usage })}]${END}`;
     return `${text}data: [DONE]\n\n`;
   }
 
@@ -81,7 +84,7 @@ export class ChunkWriter implements StreamFormat {
 
   #chunk(envelope: JsonObject, fields: JsonObject): string {
     const delta = JSON.stringify(this.#withRole(fields));
-    return `${this.#opening(envelope)}{"index":0,"delta":${delta}${choiceEnd({}, null)}`;
+    return `${this.#opening(envelope)}{"index":0,"delta":${delta}${choiceEnd({}, null)}${END}`;
   }
 
   #wrappingOf({ envelope, choice }: Delta): Wrapping {
@@ -105,8 +108,8 @@ export class ChunkWriter implements StreamFormat {
   }
 }
 
-/** A chunk from the end of its delta on. */
+/** A chunk from the end of its delta to the end of its choices. */
 function choiceEnd(choice: JsonObject, reason: string | null): string {
   const others = JSON.stringify(choice).slice(1, -1);
-  return `${others && `,${others}`},"finish_reason":${JSON.stringify(reason)}}]}\n\n`;
+  return `${others && `,${others}`},"finish_reason":${JSON.stringify(reason)}}]`;
 }
