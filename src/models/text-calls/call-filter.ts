@@ -17,14 +17,16 @@ export class CallFilter {
   readonly #next: DeltaSink;
   readonly #tools: readonly OfferedTool[];
   readonly #reader: CallReader | undefined;
-  #visible = '';
+  /** What was shown: the start of the round's own text, and from the first change on, a copy. */
+  #sameLength = 0;
+  #changed: string | undefined;
 
   readonly sink: DeltaSink = (deltas) => {
     const passed: Delta[] = [];
     for (const delta of deltas) {
       const { content } = delta.fields;
       const shown = typeof content === 'string' ? this.#reader?.push(content) : undefined;
-      this.#visible += shown ?? '';
+      if (shown !== undefined) this.#note(shown, shown === content);
       if (shown === undefined || shown === content) {
         passed.push(delta);
       } else {
@@ -54,9 +56,18 @@ export class CallFilter {
     if (rest) void this.#next([{ fields: { content: rest }, choice: {}, envelope: round.envelope }]);
     const written = this.#reader?.calls ?? [];
     const found = offered.length === 0 ? [] : written.map((call) => toToolCall(call, this.#tools));
-    const whole = written.length > 0 ? withCalls(round, found, this.#visible + rest) : round;
+    const whole = written.length > 0 ? withCalls(round, found, this.#visibleIn(round) + rest) : round;
     if (whole.calls.length === 0) return whole;
     return { ...whole, calls: whole.calls.map((call) => mendCall(call, offered)) };
+  }
+
+  #note(shown: string, isSame: boolean): void {
+    if (isSame && this.#changed === undefined) this.#sameLength += shown.length;
+    else this.#changed = (this.#changed ?? '') + shown;
+  }
+
+  #visibleIn({ fields: { content } }: Round): string {
+    return (typeof content === 'string' ? content.slice(0, this.#sameLength) : '') + (this.#changed ?? '');
   }
 }
 
