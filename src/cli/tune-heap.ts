@@ -15,7 +15,7 @@ export function tuneHeap(): () => void {
   let wasLarge = false;
   setInterval(() => {
     const isLarge = getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES;
-    if (isLarge !== wasLarge) setFlagsFromString(`--heap-growing-percent=${isLarge ? 10 : 0}`);
+    if (isLarge !== wasLarge) setFlagsFromString(`--heap-growing-percent=${isLarge ? 15 : 0}`);
     wasLarge = isLarge;
   }, LOOK_EVERY_MS).unref();
 
