@@ -38,11 +38,6 @@ function isBackgroundTask({ messages, fields }: ChatRequest): boolean {
   return only?.role === 'user' && !other && textOf(only.content).trimStart().startsWith('### Task:');
 }
 
-/** Text from two rounds, run together, would not be JSON. */
-export function wantsJson({ fields: { response_format: format } }: ChatRequest): boolean {
-  return isJsonObject(format) && (format.type === 'json_object' || format.type === 'json_schema');
-}
-
 /** Decides the tools and the `tool_choice` of one round. */
 export function planRound(
   request: ChatRequest,

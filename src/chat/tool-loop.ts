@@ -1,4 +1,5 @@
 import type { Config } from '../config/schema.js';
+import { asksForJson } from '../models/asks-for-json.js';
 import { checkModel } from '../models/check-model.js';
 import type { Models } from '../models/routing/models.js';
 import type { Catalog } from '../tools/catalog.js';
@@ -8,7 +9,7 @@ import type { HandOffs } from './hand-offs.js';
 import { IncomingRound } from './incoming-round.js';
 import type { Memories } from './memories.js';
 import { notToBeRetried } from './not-to-be-retried.js';
-import { bypassesLoop, finishReason, planRound, wantsJson } from './round-policy.js';
+import { bypassesLoop, finishReason, planRound } from './round-policy.js';
 import { runCalls } from './run-calls.js';
 import type { Selector } from './selection/selector.js';
 import { Transcript } from './transcript.js';
@@ -48,7 +49,8 @@ export class ToolLoop {
     const transcript = new Transcript(memories ? await memories.recall(request, history, context) : history);
     const selection = selector.begin(request, context);
     let offer = await selection.offer(transcript.messages());
-    const text = new VisibleText(wantsJson(request) && offer.hasBridgeTools);
+    // Text from two rounds, run together, would not be JSON.
+    const text = new VisibleText(asksForJson(request.fields) && offer.hasBridgeTools);
 
     try {
       for (let number = 0; ; number++) {

@@ -1,8 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { isJsonObject, tryParseJson, type JsonObject } from '../base/json.js';
 import { joinArguments } from './join-arguments.js';
 import { mergeFields } from './merge-fields.js';
 import { badReply } from './model-errors.js';
+import { newCallId } from './new-call-id.js';
 import type { ToolCall } from './round.js';
 
 const MAX_CALLS = 1000;
@@ -45,8 +45,7 @@ export class CallAssembler {
     return this.#calls
       .filter(({ name, arguments: text }) => name !== '' || text !== '')
       .map(({ pieces, ...call }) => {
-        // Nine letters and digits: the one form that every provider accepts.
-        const id = call.id && !ids.has(call.id) ? call.id : randomBytes(5).toString('hex').slice(1);
+        const id = call.id && !ids.has(call.id) ? call.id : newCallId();
         ids.add(id);
         if (call.kind === 'custom') return { ...call, id };
         const text = joinArguments(pieces);

@@ -1,7 +1,7 @@
 import type { ByteText } from '../base/byte-text.js';
 import { badReply } from './model-errors.js';
 
-const MAX_REPLY_BYTES = 256 * 2 ** 20;
+export const MAX_REPLY_BYTES = 256 * 2 ** 20;
 
 /** A model's reply piece by piece, within the limit on its size. */
 export class ReplyText {

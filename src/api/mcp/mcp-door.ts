@@ -13,7 +13,7 @@ export function addMcpDoor(
 ): { close: () => Promise<unknown> } {
   const loaded: McpClients[] = [];
 
-  /** A transport is loaded for its first client: the SDK is a fifth of an idle gateway's memory. */
+  /** A transport is loaded for its first client: the SDK would add to every start, and to idle memory. */
   function onDemand<T extends McpClients>(load: () => Promise<T>): () => Promise<T> {
     let loading: Promise<T> | undefined;
     return () =>

@@ -3,6 +3,7 @@ import { messageOf } from '../../base/errors.js';
 import { tryParseJson, type JsonObject } from '../../base/json.js';
 import { readStart } from '../../base/read-start.js';
 import type { ModelContext, ModelServer } from '../model-server.js';
+import { MAX_REPLY_BYTES } from '../reply-text.js';
 
 export interface ListedModel extends JsonObject {
   id: string;
@@ -12,11 +13,10 @@ const modelList = z.looseObject({ data: z.array(z.looseObject({ id: z.string() }
 
 /** One slow server must not hold up the requests for another's models. */
 const TIMEOUT_MS = 3000;
-const MAX_LIST_BYTES = 256 * 2 ** 20;
 
 export async function fetchModels(server: ModelServer, context: ModelContext): Promise<ListedModel[]> {
   const { body } = await server.request({ method: 'GET', path: '/models' }, context);
-  const text = await readStart(body, MAX_LIST_BYTES).catch(() => '');
+  const text = await readStart(body, MAX_REPLY_BYTES).catch(() => '');
   // Trimming takes off a byte order mark.
   return modelList.safeParse(tryParseJson(text.trim())).data?.data ?? [];
 }

@@ -1,6 +1,7 @@
-import { randomBytes } from 'node:crypto';
 import { argumentsObject } from '../arguments-object.js';
+import { asksForJson } from '../asks-for-json.js';
 import { mendCall } from '../mend-call.js';
+import { newCallId } from '../new-call-id.js';
 import { isSubstantial } from '../round-assembler.js';
 import type { Delta, DeltaSink, OfferedTool, Round, RoundRequest, ToolCall } from '../round.js';
 import { CallReader } from './call-reader.js';
@@ -41,7 +42,8 @@ export class CallFilter {
 
   constructor(request: RoundRequest, { isPrompted, sink }: { isPrompted: boolean; sink: DeltaSink }) {
     const tools = request.tools.length === 0 ? spentTools(request.messages) : callableTools(request);
-    const readsUntagged = isPrompted && (isForced(request) || !asksForJson(request));
+    const isJson = Boolean(request.native?.format) || asksForJson(request.fields);
+    const readsUntagged = isPrompted && (isForced(request) || !isJson);
     this.#request = request;
     this.#next = sink;
     this.#tools = tools;
@@ -71,14 +73,8 @@ export class CallFilter {
   }
 }
 
-function asksForJson({ fields, native }: RoundRequest): boolean {
-  const format = fields.response_format as { type?: unknown } | null | undefined;
-  return Boolean(native?.format) || format?.type === 'json_object' || format?.type === 'json_schema';
-}
-
 function toToolCall({ name, arguments: text }: WrittenCall, tools: readonly OfferedTool[]): ToolCall {
-  // Nine letters and digits: the one form that every provider accepts.
-  const call = { id: randomBytes(5).toString('hex').slice(1), name, extra: {} };
+  const call = { id: newCallId(), name, extra: {} };
   if (!tools.some((tool) => tool.name === name && tool.definition.type === 'custom'))
     return { ...call, kind: 'function', arguments: text };
   const input = argumentsObject(text)?.input;
